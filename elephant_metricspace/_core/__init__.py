@@ -1,0 +1,1 @@
+"""Numba kernels and the thread driver. Plain arrays in seconds; no Neo, no units."""

@@ -1,0 +1,47 @@
+"""The one set of compile options that every kernel shares.
+
+There is no ``fastmath``: the kernels rely on infinities, and their vector code is explicit.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, without the GIL, and cache it on disk if possible."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # Neither the installation nor the home folder is writable.
+        return numba.njit(**_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a helper of kernels into each caller, so that its values stay in registers."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, callback: Callable[[], object]) -> None:
+        self._pending = [callback]
+
+    def on_start(self, _: event.Event) -> None:
+        if self._pending:
+            self._pending.pop()()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def on_first_compilation(callback: Callable[[], object]) -> Iterator[None]:
+    """Call `callback` once, when the first kernel that is not in the cache starts to compile."""
+    with event.install_listener("numba:compile", _FirstCompilation(callback)):
+        yield
