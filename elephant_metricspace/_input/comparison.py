@@ -1,0 +1,104 @@
+"""The two collections that a metric compares, checked against each other."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.packed import ROUNDING, Floats, Pairs
+from .messages import listing, warn
+from .packing import read_responses
+from .responses import Responses
+from .trials import TrialsLike
+
+# Times are too coarse once their spacing is this fraction of the time scale.
+_COARSE = 1e-3
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The trials of the rows and of the columns: one object if the matrix is symmetric."""
+
+    rows: Responses
+    columns: Responses
+
+    @property
+    def pairs(self) -> Pairs:
+        """The packed trains, for the core."""
+        rounding = ROUNDING * max(self.rows.magnitude, self.columns.magnitude)
+        return Pairs(self.rows.trains, self.columns.trains, self.rows is self.columns, rounding)
+
+    @property
+    def n_neurons(self) -> int:
+        """The number of neurons in each trial."""
+        return max(self.rows.n_neurons, self.columns.n_neurons)
+
+    def check_resolution(self, rates: Floats) -> None:
+        """Warn if times were stored too coarsely for the highest of these rates, in hertz."""
+        resolution = max(self.rows.resolution, self.columns.resolution)
+        finest = np.max(rates, initial=0.0, where=np.isfinite(rates))
+        if resolution * finest > _COARSE:
+            warn(
+                f"Some spike times are float32 or narrower, and resolve only {resolution:.2g} s: "
+                f"too coarse for a time scale of {1 / finest:.2g} s. Distances are computed in "
+                "float64, but the lost digits are gone. Load the times as float64."
+            )
+
+
+def compare_trains(
+    spiketrains: TrialsLike, other: TrialsLike, *, timing: bool = True
+) -> Comparison:
+    """Read the input of a single-neuron metric; `timing` says that it compares times."""
+    sides = _read(spiketrains, other, "spiketrains")
+    for side, argument in zip(sides, ("spiketrains", "other"), strict=True):
+        if side.n_neurons > 1:
+            raise ValueError(
+                f"{argument} has {side.n_neurons} neurons per trial ({listing(side.neurons)}), and "
+                "this measure compares one. Pass one train per trial, choose one with neurons= in "
+                "MetricSpaceAnalysis, use a multineuron metric, or go through all with "
+                "screen_neurons."
+            )
+    if timing:
+        _check_overlap(spiketrains, sides)
+    return Comparison(*sides)
+
+
+def compare_trials(trials: TrialsLike, other: TrialsLike) -> Comparison:
+    """Read the input of a multi-neuron metric."""
+    rows, columns = _read(trials, other, "trials")
+    _check_overlap(trials, (rows, columns))
+    return Comparison(rows, columns if rows is columns else in_order_of(rows, columns, "other"))
+
+
+def in_order_of(reference: Responses, responses: Responses, argument: str) -> Responses:
+    """`responses` with its neurons in the order that they have in `reference`."""
+    if not (reference.n_trials and responses.n_trials):
+        return responses
+    wanted, found = reference.neurons, responses.neurons
+    by_name = reference.named and responses.named and not set(wanted).isdisjoint(found)
+    if set(wanted) != set(found) if by_name else len(wanted) != len(found):
+        raise ValueError(
+            f"The neurons of {argument} ({listing(found)}) do not match those of the trials "
+            f"({listing(wanted)}). Pass the same neurons in both."
+        )
+    return responses.take_neurons([found.index(name) for name in wanted]) if by_name else responses
+
+
+def _read(first: TrialsLike, other: TrialsLike, argument: str) -> tuple[Responses, Responses]:
+    rows = read_responses(first, argument)
+    return rows, rows if other is None else read_responses(other, "other")
+
+
+def _check_overlap(given: TrialsLike, sides: tuple[Responses, Responses]) -> None:
+    if isinstance(given, Responses):  # An analysis has already aligned them.
+        return
+    starts = np.concatenate([side.starts.ravel() for side in sides])
+    stops = np.concatenate([side.stops.ravel() for side in sides])
+    lasting = stops > starts
+    if lasting.any():
+        latest_start, earliest_stop = starts[lasting].max(), stops[lasting].min()
+        if latest_start >= earliest_stop - sides[0].tolerance:
+            warn(
+                f"The trains' windows do not overlap: one stops at {earliest_stop:g} s and another "
+                f"starts at {latest_start:g} s. Times are compared as given. To count them from "
+                "each trial's start, use cut_trials, or align='start' in MetricSpaceAnalysis."
+            )

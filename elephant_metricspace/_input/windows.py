@@ -1,0 +1,130 @@
+"""Brings trials onto one clock and one window."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._core.packed import Floats
+from .messages import check_choice, glimpse, listing
+from .responses import Responses
+from .units import seconds
+
+Window = tuple[float, float]
+
+
+def read_window(window: Any, name: str = "window") -> Window:
+    """A start and a later stop, in seconds."""
+    edges = seconds(window, name)
+    if edges.shape != (2,) or not np.isfinite(edges).all() or edges[0] >= edges[1]:
+        raise ValueError(
+            f"{name} must be a finite start and a later stop, such as (0 * pq.s, 0.5 * pq.s); "
+            f"got {glimpse(edges)} s."
+        )
+    return float(edges[0]), float(edges[1])
+
+
+def needs_alignment(responses: Responses, align: str | None) -> bool:
+    """Whether to count time from each trial's start.
+
+    Unless asked for, that is when trials were cut without resetting time: they are equally
+    long and have no instant in common.
+    """
+    check_choice(align, "align", (None, "start"))
+    if align == "start" or np.isnan(responses.starts).any():
+        return align == "start"
+    starts, stops = responses.extents("Aligning")
+    if starts.max() < stops.min() - responses.tolerance:
+        return False
+    return bool(np.ptp(stops - starts) <= 2 * _extent_tolerance(responses))
+
+
+def aligned_on_start(responses: Responses) -> Responses:
+    """Count time from each trial's own start."""
+    origins, _ = responses.extents("align='start'")
+    trains = responses.trains
+    return replace(
+        responses,
+        trains=trains._replace(times=trains.times - origins.repeat(trains.counts)),
+        starts=responses.starts - origins[:, None],
+        stops=responses.stops - origins[:, None],
+    )
+
+
+def restrict(responses: Responses, window: Window | None) -> Responses:
+    """Keep the spikes in a half-open window that every trial covers.
+
+    With no window, all trials must have the same extent, and every spike is kept.
+    """
+    if window is None:
+        return _with_common_extent(responses)
+    start, stop = window
+    slack = _extent_tolerance(responses)
+    short = (responses.starts > start + slack) | (responses.stops < stop - slack)
+    if short.any():
+        raise ValueError(
+            f"The window from {start:g} to {stop:g} s runs past what was recorded in "
+            f"{_extents(responses, short)}. Unobserved time is not silence: "
+            f"{_shared_time(responses)}, or leave those trials out."
+        )
+    times, tolerance = responses.trains.times, responses.tolerance
+    inside = responses.trains.keep((times >= start - tolerance) & (times < stop - tolerance))
+    return _with_extent(replace(responses, trains=inside), start, stop)
+
+
+def _extent_tolerance(responses: Responses) -> float:
+    """A `t_stop` has often been through more arithmetic than a spike time."""
+    known = np.abs(responses.stops[np.isfinite(responses.stops)])
+    narrow = float(np.spacing(np.float32(known.max(initial=0)))) if responses.resolution else 0.0
+    return max(2 * responses.tolerance, narrow)
+
+
+def _with_common_extent(responses: Responses) -> Responses:
+    known = ~np.isnan(responses.starts)
+    if not known.any():
+        return responses
+    start, stop = (_typical(edges[known]) for edges in (responses.starts, responses.stops))
+    slack = _extent_tolerance(responses)
+    odd = (np.abs(responses.starts - start) > slack) | ~np.isclose(responses.stops, stop, 0, slack)
+    if (odd & known).any():
+        raise ValueError(
+            f"The trials differ in extent: most run from {start:g} to {stop:g} s, but not "
+            f"{_extents(responses, odd & known)}. Unobserved time is not silence: "
+            f"{_shared_time(responses)}."
+        )
+    return _with_extent(responses, start, stop) if known.all() else responses
+
+
+def _typical(values: Floats) -> float:
+    return float(np.sort(values)[len(values) // 2])
+
+
+def _with_extent(responses: Responses, start: float, stop: float) -> Responses:
+    trains = responses.trains
+    return replace(
+        responses,
+        trains=trains._replace(times=trains.times.clip(start, stop)),
+        starts=np.full_like(responses.starts, start),
+        stops=np.full_like(responses.stops, stop),
+    )
+
+
+def _extents(responses: Responses, marked: Any) -> str:
+    trials = np.flatnonzero(marked.any(axis=1))
+    cells = zip(trials, marked[trials].argmax(axis=1), strict=True)
+    texts = [
+        f"trial {cell[0]} ({responses.starts[cell]:g} to {responses.stops[cell]:g} s)"
+        for cell in cells
+    ]
+    return listing(texts, 4).replace("'", "")
+
+
+def _shared_time(responses: Responses) -> str:
+    start, stop = np.nanmax(responses.starts), np.nanmin(responses.stops)
+    aligning = "align='start' to count time from each trial's t_start"
+    if start < stop:
+        return (
+            f"pass a window= within {start:g} to {stop:g} s, which all trials cover, or {aligning}"
+        )
+    shortest = np.nanmin(responses.stops - responses.starts)
+    return f"pass {aligning}, with a window= within 0 to {shortest:g} s"
