@@ -4,6 +4,18 @@ No reader writes to a file, or runs or unpickles what is in it. A file that is d
 another kind, raises `ValueError` with its path and the cause.
 """
 
+from ._event_table import read_event_table
+from ._nwb import read_nwb
+from ._phy import read_phy
+from ._recording import read_recording
+from ._spike_text import read_spike_text
 from ._statoolkit import read_statoolkit
 
-__all__ = ["read_statoolkit"]
+__all__ = [
+    "read_event_table",
+    "read_nwb",
+    "read_phy",
+    "read_recording",
+    "read_spike_text",
+    "read_statoolkit",
+]

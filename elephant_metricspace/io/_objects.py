@@ -1,27 +1,34 @@
 """Builds the Neo objects that every reader returns."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import neo
+import numpy as np
 import quantities as pq
 
-from .._core.packed import Floats
+from .._core.packed import Floats, Integers
+from .._input.messages import glimpse
+from .._input.units import seconds
 
 
-def new_train(times: Floats, start: float, stop: float, name: str, **notes: Any) -> neo.SpikeTrain:
+def new_train(
+    times: Floats, start: float, stop: float, name: str, notes: Mapping[str, Any] | None = None
+) -> neo.SpikeTrain:
     """A SpikeTrain in seconds, with `notes` as its annotations."""
     train = neo.SpikeTrain(times, stop, units=pq.s, t_start=start, name=name)
-    train.annotations.update(notes)  # As keywords they could collide with Neo's own arguments.
+    train.annotations.update(notes or {})  # As keywords they could collide with Neo's own.
     return train
 
 
-def new_segment(trains: Iterable[neo.SpikeTrain], **notes: Any) -> neo.Segment:
+def new_segment(
+    trains: Iterable[neo.SpikeTrain], notes: Mapping[str, Any] | None = None
+) -> neo.Segment:
     """A Segment of spike trains, with `notes` as its annotations."""
     segment = neo.Segment()
-    segment.annotations.update(notes)
+    segment.annotations.update(notes or {})
     segment.spiketrains.extend(list(trains))
     return segment
 
@@ -31,6 +38,27 @@ def new_block(segments: Iterable[neo.Segment], path: Path) -> neo.Block:
     block = neo.Block(name=path.stem, file_origin=str(path))
     block.segments.extend(list(segments))
     return block
+
+
+def split_by(owners: Integers, times: Floats) -> dict[int, Floats]:
+    """The sorted times of each neuron, from one neuron number per spike."""
+    order = np.argsort(owners, kind="stable")
+    numbers, firsts = np.unique(owners[order], return_index=True)
+    parts = (np.sort(part, kind="stable") for part in np.split(times[order], firsts[1:]))
+    return dict(zip(numbers.tolist(), parts, strict=True))
+
+
+def one_time(value: Any, name: str) -> float:
+    """An argument that is a single finite time, in seconds."""
+    time = seconds(value, name)
+    if time.ndim or not np.isfinite(time):
+        raise ValueError(f"{name} must be one finite time; got {glimpse(value)}.")
+    return float(time)
+
+
+def loaded(item: Any) -> Any:
+    """A Neo object, read from its file first if it is a lazy proxy."""
+    return item.load() if hasattr(item, "proxy_for") else item
 
 
 def distinct_names(names: Sequence[str | None], numbers: Iterable[object]) -> list[str]:

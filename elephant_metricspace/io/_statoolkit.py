@@ -97,9 +97,7 @@ def read_statoolkit(path: PathLike) -> neo.Block:
     segments = (
         new_segment(
             (trains[site] for site in sorted(trains)),
-            stimulus=stimuli[category],
-            category=category,
-            trial=trial,
+            {"stimulus": stimuli[category], "category": category, "trial": trial},
         )
         for (category, trial), trains in sorted(trials.items())
     )
