@@ -11,7 +11,7 @@ from .._input.messages import glimpse
 from .._input.parameters import Seed, numbers, read_seed, single, sweep
 from .._input.units import hertz, seconds
 
-_BYTES_PER_TRAIN = 5000  # A SpikeTrain with its share of a Segment.
+_BYTES_PER_TRAIN = 6000  # A SpikeTrain with its share of a Segment.
 _BYTES_PER_SPIKE = 16
 _BYTES_PER_DRAW = 48  # A random number and the temporary arrays computed from it.
 
@@ -47,7 +47,7 @@ def degrees(value: Any, name: str) -> Floats:
     """An angle, or an array or list of angles, in degrees."""
     if isinstance(value, list | tuple):
         return np.array([degrees(item, name) for item in value])
-    if isinstance(value, pq.Quantity) and value.simplified.dimensionality == pq.rad.dimensionality:
+    if isinstance(value, pq.Quantity) and value.dimensionality.string in ("deg", "rad"):
         # Rounding lets pi / 3 label a stimulus as 60 and not as 59.99999999999999.
         return np.asarray(value.rescale(pq.deg).magnitude, dtype=np.float64).round(10)
     raise TypeError(
