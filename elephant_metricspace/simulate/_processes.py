@@ -54,3 +54,17 @@ def iterated_poisson(
     )
     # A random first spike leaves no trace of the trial's start in the mean rate.
     return fast[generator.integers(order) :: order].copy()
+
+
+def reflect(times: Floats, start: float, stop: float) -> Floats:
+    """Sort displaced spikes, folding back those that left the trial.
+
+    Dropping them would thin the train near its ends, and clipping would pile them up there.
+    """
+    times = times.copy()
+    outside = (times < start) | (times > stop)
+    if stop > start:
+        period = 2 * (stop - start)
+        along = np.abs(times[outside] - start) % period
+        times[outside] = start + np.minimum(along, period - along)
+    return np.sort(times.clip(start, stop))
