@@ -41,7 +41,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     """Name the file in an error from another library, which may be of any type."""
     try:
         yield
-    except (FileError, ImportError, MemoryError, PermissionError):
+    except (FileError, ImportError, MemoryError, PermissionError, UserWarning):
         raise
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]

@@ -20,6 +20,8 @@ from ._text import read_lines
 
 _ANY_SEPARATOR = r"[ \t,;|]+"
 _NOT_A_COMMA = r"[ \t]+|,(?!\d)"  # A comma that no digit follows cannot be a decimal mark.
+_NOT_A_SPACE = r"[;|\t]"
+_COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")  # But not Excel's #N/A or #DIV/0!.
 _LONG_COLUMN = 5
 
 
@@ -93,9 +95,9 @@ def _uncommented(lines: list[str]) -> list[Field]:
     """The numbered lines, without comments, quotes and brackets."""
     numbered = enumerate(lines if lines[-1] else lines[:-1], start=1)
     texts = [
-        (number, line.partition("#")[0])
+        (number, _COMMENT.split(line)[0])
         for number, line in numbered
-        if not line.lstrip(' \t"').startswith("#")
+        if not _COMMENT.match(line.lstrip(' \t"'))
     ]
     data = [text for _, text in texts if not _is_title(text)]
     if any('"' in text for text in data) and not any(re.search(r"[;\t|]", text) for text in data):
@@ -157,30 +159,31 @@ def _fields(text: str, separator: str) -> list[str]:
 
 def _separator(lines: list[Field], mark: str) -> str:
     """A pattern for what lies between two times."""
-    if any(re.search(r"[;|]", text) for _, text in lines):
-        return r"[;|\t]"
-    # Commas between digits do not separate where something else does, as in "1,250.5 1,300.0".
-    if mark == "," or any(
-        re.search(r"\d[ \t]+[-+.\d]", text) and re.search(r"\d,\d", text) for _, text in lines
-    ):
-        return _NOT_A_COMMA
-    return _ANY_SEPARATOR
+    if any(";" in text or "|" in text for _, text in lines):
+        return _NOT_A_SPACE
+    return _NOT_A_COMMA if mark == "," or _has_commas_in_numbers(lines) else _ANY_SEPARATOR
+
+
+def _has_commas_in_numbers(lines: list[Field]) -> bool:
+    """Commas between digits do not separate where something else does, as in ``0,5 1,5``."""
+    texts = [text for _, text in lines if re.search(r"\d,\d", text)]
+    if any(re.search(r"\.\d+,\d+\.", text) for text in texts):  # No number has two points.
+        return False
+    return any(len(_fields(text, _NOT_A_COMMA)) > 1 for text in texts)
 
 
 def _decimal_mark(lines: list[Field], largest: float, path: Path) -> str:
     """Decide what the commas are. No time can be further from 0 than `largest`."""
+    if not any("," in text for _, text in lines):
+        return "."
     separator = _separator(lines, ",")
     fields = [(line, field) for line, text in lines for field in _fields(text, separator)]
     doubtful = [field for field in fields if "," in field[1]]
     if not doubtful:
         return "."
-    if _separator(lines, ".") == _ANY_SEPARATOR:  # Nothing but commas separates these times.
-        if any(
-            "." in text or not _numbers.is_number(text) or text.count(",") > 1 for _, text in fields
-        ):
+    if _separator(lines, ".") == _ANY_SEPARATOR:
+        if any("." in text or text.count(",") > 1 for _, text in fields):
             return "."
-        if len(fields) > sum(not _is_blank(text) for _, text in lines):  # As in "0,5, 1,5".
-            return ","
         raise FileError(
             f"{doubtful[0][1]!r} is ambiguous: it may be two times, or one with a decimal comma. "
             "Pass decimal='.' or decimal=','.",
@@ -189,9 +192,9 @@ def _decimal_mark(lines: list[Field], largest: float, path: Path) -> str:
         )
     if mark := _numbers.evident_mark(text for _, text in fields):
         return mark
-    if ";" in separator or any(
-        abs(_numbers.parse(text, ".") or 0) > largest for _, text in doubtful
-    ):
+    too_large = any(abs(_numbers.parse(text, ".") or 0) > largest for _, text in doubtful)
+    # Spreadsheets separate by semicolons where the comma is the decimal mark.
+    if too_large or separator == _NOT_A_SPACE or not _numbers.is_number(doubtful[0][1]):
         return ","
     raise _numbers.ambiguity(doubtful[0], path)
 

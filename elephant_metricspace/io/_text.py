@@ -19,10 +19,12 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Windows turns a CRLF that is written in text mode into CR CR LF.
 _LINE_END = re.compile(r"\r*\n|\r")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# From the stand-in that "surrogateescape" leaves for a byte to its character.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 # What other code pages look like when they are read as Windows-1252.
-_NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f]{3}|[\u0160\u0178\u017d\u0161\u017e\u0192\u02c6\u2020-\u2021]"
-)
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[\x80-\x9fŠšŸŽžƒ†‡‰]")
 
 
 def read_lines(path: Path, encoding: str | None = None) -> list[str]:
@@ -63,18 +65,16 @@ def _evident_encoding(content: bytes) -> str | None:
 
 
 def _decode_code_page(content: bytes, path: Path) -> str:
-    """A wrong code page garbles labels, but changes no number and merges no two labels."""
-    try:
-        text = content.decode("cp1252")
-        doubtful = _NOT_WESTERN.search(text)
-    except UnicodeDecodeError:
-        text = content.decode("latin-1")
-        doubtful = re.search(r"[\x80-\x9f]", text)
-    if doubtful and not _CONTROL.search(text):
+    """Read whatever is not UTF-8 as Windows-1252, since two programs may have written one file.
+
+    A wrong code page garbles labels, but changes no number.
+    """
+    text = content.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+    if (doubtful := _NOT_WESTERN.search(text)) and not _CONTROL.search(text):
         line = len(_LINE_END.findall(text, 0, doubtful.start()))
         warn(
             f"{path}, line {line + 1}: the file is not UTF-8, and as Western European text this "
             f"line reads {glimpse(_LINE_END.split(text)[line])}. If that is wrong, save the file "
-            "as UTF-8 or pass its encoding=."
+            "as UTF-8."
         )
     return text
