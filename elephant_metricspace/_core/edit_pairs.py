@@ -10,7 +10,7 @@ from .compilation import inlined, kernel
 from .packed import Floats, Integers, Pairs, longest, partners, record, times_of
 from .shapes import TRIANGULAR, reach_in_seconds, similarity
 from .threads import run
-from .work_queue import cancelled, claim
+from .work_queue import cancelled, claims
 
 
 def pairwise_distances(
@@ -51,7 +51,7 @@ def _fill(
     out: Floats,
 ) -> None:
     gain = np.zeros(longest(pairs.columns) + 1)
-    while (item := claim(queue)) >= 0:
+    for item in claims(queue):
         plane, row = divmod(item, out.shape[1])
         a = times_of(pairs.rows, row)
         if pairs.symmetric and len(a) < min_length:

@@ -27,7 +27,7 @@ from .lanes import (
 from .matrices import mirror
 from .packed import Floats, Integers, Pairs, Trains, times_of
 from .threads import run
-from .work_queue import cancelled, claim
+from .work_queue import cancelled, claims
 
 
 class _Tile(NamedTuple):
@@ -72,7 +72,7 @@ def _fill(
     open_ends: bool,
     out: Floats,
 ) -> None:
-    while (item := claim(queue)) >= 0:
+    for item in claims(queue):
         plane, index = divmod(item, n_tiles(len(column_order)))
         first = index * WIDTH
         members = column_order[first : first + WIDTH]

@@ -17,7 +17,7 @@ from .compilation import inlined, kernel
 from .lanes import WIDTH, broadcast, lane_rows, load, multiply_add, n_tiles, store
 from .packed import Floats, Integers, Pairs, Trains, neurons_of, times_of
 from .threads import run, steps
-from .work_queue import cancelled, claim
+from .work_queue import cancelled, claims
 
 # A squared distance below this fraction of the squared norms has lost too many digits to the
 # subtraction, and is computed again from the difference of the two trains.
@@ -116,7 +116,7 @@ def _walk_tiles(
     sums, unit_vectors = lane_rows(n_rows), lane_rows(WIDTH)
     for lane in range(WIDTH):
         unit_vectors[lane, lane] = 1.0
-    while (tile := claim(queue)) >= 0:
+    for tile in claims(queue):
         left = tile * WIDTH
         values = broadcast(0.0)
         for step in range(len(walk.owners)):
@@ -147,7 +147,7 @@ def _finish(
 ) -> None:
     """Turn inner products into distances, a band of rows at a time."""
     n_rows, n_columns = out.shape
-    while (band := claim(queue)) >= 0:
+    for band in claims(queue):
         top = band * WIDTH
         for column in range(top if pairs.symmetric else 0, n_columns):
             for row in range(top, min(top + WIDTH, column if pairs.symmetric else n_rows)):

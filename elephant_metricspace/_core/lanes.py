@@ -130,7 +130,7 @@ def _absolute(_: Any, lanes: Any) -> Any:
     return _lanewise(_llvm("fabs"), lanes)
 
 
-@overload(abs)
+@overload(abs, strict=False)
 def _overload_abs(lanes: Any) -> Any:
     return (lambda lanes: _absolute(lanes)) if lanes == _LANES else None
 
@@ -140,7 +140,7 @@ def _define_operator(python_operator: Any, instruction: str) -> None:
     def apply(_: Any, left: Any, right: Any) -> Any:
         return _lanewise(getattr(ir.IRBuilder, instruction), left, right)
 
-    @overload(python_operator)
+    @overload(python_operator, strict=False)
     def choose(left: Any, right: Any) -> Any:
         return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
 
@@ -194,3 +194,8 @@ def lane_rows(n_rows: int) -> Floats:
 def n_tiles(size: int) -> int:
     """How many rows of lanes hold `size` values."""
     return (size + WIDTH - 1) // WIDTH
+
+
+def in_lanes(values: Floats) -> Floats:
+    """Values as rows that `load` can read, padded with zeros."""
+    return np.pad(values, (0, -len(values) % WIDTH)).reshape(-1, WIDTH)

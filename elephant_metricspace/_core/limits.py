@@ -33,8 +33,9 @@ def finite_rates(
     Yields the pairs, the rates and the part of `out`, whose first axis goes with `rates`.
     """
     kinds = [rate if rate in (0, np.inf) else None for rate in rates]
+    runs = [(kind, len(list(run))) for kind, run in groupby(kinds)]
     start = 0
-    for kind, size in steps([(kind, len(list(run))) for kind, run in groupby(kinds)]):
+    for kind, size in steps(runs, [size for _, size in runs]):
         part = slice(start, start + size)
         start += size
         if kind is None:

@@ -5,7 +5,7 @@ import numpy as np
 from .compilation import kernel
 from .packed import Floats, Integers, Pairs
 from .threads import run
-from .work_queue import cancelled, claim
+from .work_queue import cancelled, claims
 
 _BLOCK = 16
 
@@ -24,7 +24,7 @@ def mirror(out: Floats, planes: Integers) -> None:
 @kernel
 def _mirror(queue: Integers, out: Floats, planes: Integers) -> None:
     size = out.shape[1]
-    while (item := claim(queue)) >= 0:
+    for item in claims(queue):
         matrix = out[planes[item]]
         for top in range(0, size, _BLOCK):  # A band of rows, so that its columns stay in cache.
             if cancelled(queue):

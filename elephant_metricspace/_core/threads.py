@@ -111,16 +111,17 @@ def job(label: str, n_jobs: int | None = None, progress: bool | None = None) -> 
         bar.close(finished=finished)
 
 
-def steps(items: Collection[Item]) -> Iterator[Item]:
-    """Iterate, giving each turn an equal share of the current part of the progress bar."""
+def steps(items: Collection[Item], weights: Sequence[float] | None = None) -> Iterator[Item]:
+    """Iterate, giving each turn its share of the current part of the progress bar."""
     state = _job()
-    start, end = state.span
-    share = (end - start) / max(len(items), 1)
-    for index, item in enumerate(items):
-        state.span = (start + index * share, start + (index + 1) * share)
+    start, end = whole = state.span
+    shares = [1.0] * len(items) if weights is None else weights
+    unit = (end - start) / (sum(shares) or 1.0)
+    for item, share in zip(items, shares, strict=True):
+        state.span = (start, start := start + share * unit)
         yield item
         state.report(1.0)
-    state.span = (start, end)
+    state.span = whole
 
 
 def report(fraction: float) -> None:
@@ -145,15 +146,16 @@ def run(kernel: Callable[..., None], costs: Floats, *arguments: Any) -> None:
     kernel(new_queue(0), *arguments)  # Compile on this thread, where Ctrl-C is heard.
     with ThreadPoolExecutor(n_threads) as pool:
         try:
-            futures = [
+            futures = {
                 pool.submit(kernel, queue, *arguments) for _ in range(n_threads - takes_part)
-            ]
+            }
             if takes_part:
                 kernel(queue, *arguments)
-            while wait(futures, _POLL_SECONDS, FIRST_EXCEPTION).not_done:
+            while futures:
+                done, futures = wait(futures, _POLL_SECONDS, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
                 state.report(costs[: max(0, n_claimed(queue) - n_threads)].sum() / total)
-            for future in futures:
-                future.result()
         finally:
             cancel(queue)
 

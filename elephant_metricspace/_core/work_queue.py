@@ -2,7 +2,7 @@
 
 A threaded kernel takes the queue as its first argument and loops::
 
-    while (item := claim(queue)) >= 0:
+    for item in claims(queue):
         ...
 
 Loops that may run for long inside one item also poll `cancelled`.
@@ -11,14 +11,16 @@ Loops that may run for long inside one item also poll `cancelled`.
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.core.imputils import RefType, iternext_impl
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from .compilation import inlined
 from .packed import Integers
 
 # The counter has a cache line to itself, so that polling the size stays cheap.
 _CLAIMED, _SIZE = 0, 8
+_INTEGER = ir.IntType(64)
 
 
 def new_queue(size: int) -> Integers:
@@ -38,38 +40,47 @@ def cancel(queue: Integers) -> None:
     queue[_SIZE] = 0
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return builder.gep(array.data, [arguments[1]])
+class _ClaimsType(types.SimpleIteratorType):
+    def __init__(self) -> None:
+        super().__init__("Claims", types.int64)
 
 
-@intrinsic
-def _fetch_and_increment(_: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature, arguments)
-        return builder.atomic_rmw("add", address, context.get_constant(types.int64, 1), "monotonic")
-
-    return types.int64(array, types.intp), generate
+@register_model(_ClaimsType)
+class _ClaimsModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _INTEGER.as_pointer())
 
 
-@intrinsic
-def _fetch(_: Any, array: Any, index: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return context.make_array(signature.args[0])(context, builder, values[0]).data
+
+
+def _size(builder: Any, address: Any) -> Any:
     """Read atomically; the compiler would hoist a plain read out of the loop that polls it."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load_atomic(_address(context, builder, signature, arguments), "monotonic", 8)
-
-    return types.int64(array, types.intp), generate
+    return builder.load_atomic(builder.gep(address, [_INTEGER(_SIZE)]), "monotonic", 8)
 
 
-@inlined
-def claim(queue: Integers) -> int:
-    """Take the next item, or -1 if there is none."""
-    item = _fetch_and_increment(queue, _CLAIMED)
-    return item if item < _fetch(queue, _SIZE) else -1
+@intrinsic
+def claims(_: Any, queue: Any) -> Any:
+    """Iterate over the items that no other thread has taken."""
+    return _ClaimsType()(queue), _address
 
 
-@inlined
-def cancelled(queue: Integers) -> bool:
+@lower_builtin("iternext", _ClaimsType)
+@iternext_impl(RefType.UNTRACKED)
+def _claim_next(_: Any, builder: Any, __: Any, values: Any, result: Any) -> None:
+    counter = builder.gep(values[0], [_INTEGER(_CLAIMED)])
+    item = builder.atomic_rmw("add", counter, _INTEGER(1), "monotonic")
+    result.set_valid(builder.icmp_signed("<", item, _size(builder, values[0])))
+    result.yield_(item)
+
+
+@intrinsic
+def cancelled(_: Any, queue: Any) -> Any:
     """Whether the work should be abandoned."""
-    return _fetch(queue, _SIZE) == 0
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        size = _size(builder, _address(context, builder, signature, values))
+        return builder.icmp_signed("==", size, _INTEGER(0))
+
+    return types.boolean(queue), generate

@@ -32,6 +32,26 @@ class Comparison:
         """The number of neurons in each trial."""
         return max(self.rows.n_neurons, self.columns.n_neurons)
 
+    @property
+    def tolerance(self) -> float:
+        """How close to the edge of a bin a time must be to lie on it."""
+        return max(self.rows.tolerance, self.columns.tolerance)
+
+    def common_edge(self, edge: str, purpose: str) -> float:
+        """The ``"t_start"`` or ``"t_stop"`` that all trains must share, in seconds."""
+        sides = [side.extents(purpose)[edge == "t_stop"] for side in (self.rows, self.columns)]
+        edges = np.concatenate(sides)
+        slack = max(self.rows.extent_tolerance, self.columns.extent_tolerance)
+        if (odd := np.abs(edges - edges[:1]) > slack).any():
+            index = int(odd.argmax())
+            train = f"train {index}" if index < len(sides[0]) else f"other[{index - len(sides[0])}]"
+            raise ValueError(
+                f"{purpose} needs trains with the same {edge}, but the first has {edges[0]:g} s "
+                f"and {train} has {edges[index]:g} s. Cut them to one window, with cut_trials or "
+                "with window= and align= in MetricSpaceAnalysis."
+            )
+        return float(edges[0]) if len(edges) else 0.0
+
     def check_resolution(self, rates: Floats) -> None:
         """Warn if times were stored too coarsely for the highest of these rates, in hertz."""
         resolution = max(self.rows.resolution, self.columns.resolution)
@@ -48,8 +68,9 @@ def compare_trains(
     spiketrains: TrialsLike, other: TrialsLike, *, timing: bool = True
 ) -> Comparison:
     """Read the input of a single-neuron metric; `timing` says that it compares times."""
-    sides = _read(spiketrains, other, "spiketrains")
-    for side, argument in zip(sides, ("spiketrains", "other"), strict=True):
+    arguments = ("spiketrains", "other")
+    sides = _read(spiketrains, other, arguments)
+    for side, argument in zip(sides, arguments, strict=True):
         if side.n_neurons > 1:
             raise ValueError(
                 f"{argument} has {side.n_neurons} neurons per trial ({listing(side.neurons)}), and "
@@ -62,11 +83,15 @@ def compare_trains(
     return Comparison(*sides)
 
 
-def compare_trials(trials: TrialsLike, other: TrialsLike) -> Comparison:
+def compare_trials(
+    trials: TrialsLike, other: TrialsLike, arguments: tuple[str, str] = ("trials", "other")
+) -> Comparison:
     """Read the input of a multi-neuron metric."""
-    rows, columns = _read(trials, other, "trials")
+    rows, columns = _read(trials, other, arguments)
     _check_overlap(trials, (rows, columns))
-    return Comparison(rows, columns if rows is columns else in_order_of(rows, columns, "other"))
+    if rows is not columns:
+        columns = in_order_of(rows, columns, arguments[1])
+    return Comparison(rows, columns)
 
 
 def in_order_of(reference: Responses, responses: Responses, argument: str) -> Responses:
@@ -83,9 +108,11 @@ def in_order_of(reference: Responses, responses: Responses, argument: str) -> Re
     return responses.take_neurons([found.index(name) for name in wanted]) if by_name else responses
 
 
-def _read(first: TrialsLike, other: TrialsLike, argument: str) -> tuple[Responses, Responses]:
-    rows = read_responses(first, argument)
-    return rows, rows if other is None else read_responses(other, "other")
+def _read(
+    first: TrialsLike, other: TrialsLike, arguments: tuple[str, str]
+) -> tuple[Responses, Responses]:
+    rows = read_responses(first, arguments[0])
+    return rows, rows if other is None else read_responses(other, arguments[1])
 
 
 def _check_overlap(given: TrialsLike, sides: tuple[Responses, Responses]) -> None:

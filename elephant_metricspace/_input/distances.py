@@ -27,7 +27,7 @@ def read_distances(
         hint = (
             "Take one matrix of the sweep, as in distances[0]."
             if array.ndim > 2 and not stacked
-            else "It needs a row and a column per trial; scipy's squareform expands a condensed one."
+            else "It needs a row and a column per trial; squareform expands a condensed one."
         )
         raise ValueError(f"{name} must be a square matrix; got shape {array.shape}. {hint}")
     check_entries(array, name)

@@ -51,6 +51,13 @@ class Responses:
         """The `edge_tolerance` of these times."""
         return edge_tolerance(self.magnitude, self.resolution)
 
+    @property
+    def extent_tolerance(self) -> float:
+        """The same for `starts` and `stops`, which may be larger than any spike time."""
+        latest = np.abs(self.stops[np.isfinite(self.stops)]).max(initial=0.0)
+        spacing = float(np.spacing(np.float32(latest))) if self.resolution else 0.0
+        return 2 * max(self.tolerance, edge_tolerance(latest, spacing))
+
     def take_trials(self, indices: Integers) -> "Responses":
         """The trials at the given positions."""
         trains = self.trains.take(indices)
@@ -71,11 +78,11 @@ class Responses:
 
     def extents(self, purpose: str) -> tuple[Floats, Floats]:
         """The start and stop of each trial, for a measure that cannot do without them."""
-        unknown = np.isnan(self.starts).any(axis=1)
+        unknown = ~np.isfinite(self.stops - self.starts).all(axis=1)
         if unknown.any():
             raise ValueError(
-                f"{purpose} needs t_start and t_stop, but train {unknown.argmax()} is plain times "
-                "with no extent. Pass neo.SpikeTrain(times, t_start=..., t_stop=...)."
+                f"{purpose} needs a finite t_start and t_stop, but train {unknown.argmax()} has no "
+                "such extent. Pass neo.SpikeTrain(times, t_start=..., t_stop=...)."
             )
         return self.starts.min(axis=1), self.stops.max(axis=1)
 

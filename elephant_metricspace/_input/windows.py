@@ -36,7 +36,7 @@ def needs_alignment(responses: Responses, align: str | None) -> bool:
     starts, stops = responses.extents("Aligning")
     if starts.max() < stops.min() - responses.tolerance:
         return False
-    return bool(np.ptp(stops - starts) <= 2 * _extent_tolerance(responses))
+    return bool(np.ptp(stops - starts) <= 2 * responses.extent_tolerance)
 
 
 def aligned_on_start(responses: Responses) -> Responses:
@@ -59,7 +59,7 @@ def restrict(responses: Responses, window: Window | None) -> Responses:
     if window is None:
         return _with_common_extent(responses)
     start, stop = window
-    slack = _extent_tolerance(responses)
+    slack = responses.extent_tolerance
     short = (responses.starts > start + slack) | (responses.stops < stop - slack)
     if short.any():
         raise ValueError(
@@ -72,19 +72,12 @@ def restrict(responses: Responses, window: Window | None) -> Responses:
     return _with_extent(replace(responses, trains=inside), start, stop)
 
 
-def _extent_tolerance(responses: Responses) -> float:
-    """A `t_stop` has often been through more arithmetic than a spike time."""
-    known = np.abs(responses.stops[np.isfinite(responses.stops)])
-    narrow = float(np.spacing(np.float32(known.max(initial=0)))) if responses.resolution else 0.0
-    return max(2 * responses.tolerance, narrow)
-
-
 def _with_common_extent(responses: Responses) -> Responses:
     known = ~np.isnan(responses.starts)
     if not known.any():
         return responses
     start, stop = (_typical(edges[known]) for edges in (responses.starts, responses.stops))
-    slack = _extent_tolerance(responses)
+    slack = responses.extent_tolerance
     odd = (np.abs(responses.starts - start) > slack) | ~np.isclose(responses.stops, stop, 0, slack)
     if (odd & known).any():
         raise ValueError(
