@@ -51,6 +51,8 @@ def read_labels(
     annotations: Sequence[Mapping[str, Any]] | None = None,
 ) -> Labels:
     """Read one label per trial or, given the trials' `annotations`, the names of some."""
+    if isinstance(labels, Labels):
+        return labels
     values = _values(labels, n_trials, argument, annotations)
     if len(values) != n_trials:
         raise ValueError(

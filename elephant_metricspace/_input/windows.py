@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.packed import Floats
-from .messages import check_choice, glimpse, listing
+from .messages import glimpse, listing
 from .responses import Responses
 from .units import seconds
 
@@ -30,8 +30,7 @@ def needs_alignment(responses: Responses, align: str | None) -> bool:
     Unless asked for, that is when trials were cut without resetting time: they are equally
     long and have no instant in common.
     """
-    check_choice(align, "align", (None, "start"))
-    if align == "start" or np.isnan(responses.starts).any():
+    if align == "start" or not np.isfinite(responses.stops).all():
         return align == "start"
     starts, stops = responses.extents("Aligning")
     if starts.max() < stops.min() - responses.tolerance:
@@ -51,8 +50,8 @@ def aligned_on_start(responses: Responses) -> Responses:
     )
 
 
-def restrict(responses: Responses, window: Window | None) -> Responses:
-    """Keep the spikes in a half-open window that every trial covers.
+def restrict(responses: Responses, window: Window | None, *, closed: bool = False) -> Responses:
+    """Keep the spikes in a window that every trial covers; it is half-open unless `closed`.
 
     With no window, all trials must have the same extent, and every spike is kept.
     """
@@ -68,7 +67,8 @@ def restrict(responses: Responses, window: Window | None) -> Responses:
             f"{_shared_time(responses)}, or leave those trials out."
         )
     times, tolerance = responses.trains.times, responses.tolerance
-    inside = responses.trains.keep((times >= start - tolerance) & (times < stop - tolerance))
+    end = stop + tolerance if closed else stop - tolerance
+    inside = responses.trains.keep((times >= start - tolerance) & (times < end))
     return _with_extent(replace(responses, trains=inside), start, stop)
 
 

@@ -1,0 +1,60 @@
+"""Surrogate data sets that keep some features of the responses and destroy the rest."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ._core.packed import Integers, Trains
+from ._input.labels import Labels
+from ._input.messages import glimpse
+from ._input.packing import read_responses
+from ._input.responses import Responses
+
+KINDS = ("poisson", "exchange", "count")
+
+
+def resampled(
+    responses: Responses, labels: Labels, kind: str, rng: np.random.Generator
+) -> Responses:
+    """Deal each neuron's spikes out again among the trials (Victor & Purpura 1996)."""
+    trains = responses.trains
+    owners = trains.owners
+    stimuli = labels.codes[owners]
+    if kind == "poisson":
+        firsts = np.cumsum(labels.sizes) - labels.sizes
+        by_stimulus = np.argsort(labels.codes, kind="stable")
+        owners = by_stimulus[firsts[stimuli] + rng.integers(labels.sizes[stimuli])]
+    else:
+        pools = trains.neurons + (responses.n_neurons * stimuli if kind == "exchange" else 0)
+        owners = _permuted_within(owners, pools, rng)
+    dealt = Trains.from_spikes(trains.times, owners, trains.neurons, trains.size)
+    return replace(responses, trains=dealt)
+
+
+def _permuted_within(values: Integers, pools: Integers, rng: np.random.Generator) -> Integers:
+    shuffled = rng.permutation(len(values))
+    out = np.empty_like(values)
+    out[np.argsort(pools, kind="stable")] = values[shuffled[pools[shuffled].argsort(kind="stable")]]
+    return out
+
+
+def transformed(responses: Responses, function: Callable[[Any], Any]) -> Responses:
+    """Pass every train through a user's function; spikes that leave the window are lost."""
+
+    def apply(train: Any) -> Any:
+        result = function(train)
+        if isinstance(result, list) and len(result) == 1:  # As Elephant's surrogates come.
+            [result] = result
+        if getattr(result, "ndim", None) != 1 or not hasattr(result, "units"):
+            raise TypeError(
+                f"The surrogate function must return one spike train; got {glimpse(result)}."
+            )
+        return result.magnitude * result.units  # Bare times, so that only position names a neuron.
+
+    trials = [[apply(train) for train in trial] for trial in responses.to_neo()]
+    trains = read_responses(trials, "surrogate").trains
+    cells = trains.owners, trains.neurons
+    outside = (trains.times < responses.starts[cells]) | (trains.times > responses.stops[cells])
+    return replace(responses, trains=trains.keep(~outside))

@@ -1,0 +1,61 @@
+"""What every kind of result shares: a Dataset, and a summary as text or for a notebook."""
+
+import html
+import json
+import textwrap
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import xarray as xr
+
+Rows = list[tuple[str, str]]
+
+
+class Report(ABC):
+    """A result that prints as a title and a few labelled lines.
+
+    Attributes
+    ----------
+    dataset : xarray.Dataset
+        All its numbers, with the grid as coordinates and the settings as attributes.
+    """
+
+    _TITLE: ClassVar[str]
+    _VARIABLES: ClassVar[tuple[str, ...]]
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        if missing := [name for name in self._VARIABLES if name not in dataset]:
+            raise ValueError(f"The dataset lacks the variable {missing[0]!r}.")
+        self.dataset = dataset
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The options and the seed that reproduce the result; the window is in seconds."""
+        return json.loads(self.dataset.attrs["settings"])
+
+    @abstractmethod
+    def _rows(self) -> Rows:
+        """The lines of the summary."""
+
+    def __repr__(self) -> str:
+        rows = self._rows()
+        width = max(len(heading) for heading, _ in rows) + 4
+        lines = [
+            textwrap.fill(
+                text, 99, initial_indent=f"  {heading}".ljust(width), subsequent_indent=" " * width
+            )
+            for heading, text in rows
+        ]
+        return "\n".join([f"{self._TITLE}: {self.settings['metric']}", *lines])
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align: left; vertical-align: top"'
+        body = "".join(
+            f"<tr><th {cell}>{heading}</th><td {cell}>{html.escape(text)}</td></tr>"
+            for heading, text in self._rows()
+        )
+        title = html.escape(f"{self._TITLE}: {self.settings['metric']}")
+        # The two classes stop MathJax from reading a label's dollar signs as mathematics.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><b>{title}</b><table>{body}</table></div>'
+        )

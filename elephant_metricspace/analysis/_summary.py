@@ -1,0 +1,115 @@
+"""Puts a result into words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._input.messages import listing
+from .._results import at_best
+from ._grid import as_rates, with_units
+from ._report import Rows
+
+
+def summarise(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
+    """The lines that an `AnalysisResult` prints."""
+    best = at_best(dataset)
+    neurons = settings["neurons"]
+    who = "1 neuron" if len(neurons) == 1 else f"{len(neurons)} neurons ({listing(neurons, 4)})"
+    peak = f"{best['information']:.4f} bits{at_point(parameters_of(best))}"
+    possible = np.log2(dataset.sizes["true"])
+    return [
+        ("Trials", f"{describe_trials(settings)}; {who}, {settings['n_spikes']} spikes"),
+        ("Peak", f"{peak}, of {possible:.4g} possible; {best['accuracy']:.0%} assigned correctly"),
+        *_precision(best),
+        *_counts(dataset, settings),
+        *_significance(best, settings),
+        *_fine_end(dataset, best),
+    ]
+
+
+def parameters_of(data: xr.Dataset) -> dict[str, xr.DataArray]:
+    """The coordinates that are arguments of the metric."""
+    return {str(name): each for name, each in data.coords.items() if "symbol" in each.attrs}
+
+
+def at_point(parameters: Mapping[str, xr.DataArray | xr.Variable]) -> str:
+    """For example " at q = 4 Hz, k = 1", or nothing for a metric without parameters."""
+    values = ", ".join(_equation(each) for each in parameters.values())
+    return f" at {values}" if values else ""
+
+
+def describe_trials(settings: dict[str, Any]) -> str:
+    """The number of trials and classes, and the window."""
+    text = f"{len(settings['trial_classes'])} in {len(settings['classes'])} classes"
+    if settings["window"]:
+        text += ", {:.10g} to {:.10g} s".format(*settings["window"])
+    return text + (", aligned on each trial's start" if settings["align"] else "")
+
+
+def describe_p(p: float, n_draws: int, draws: str) -> str:
+    """A p-value, and whether more draws could lower it."""
+    floor = p * (1 + n_draws) < 1.5
+    origin = f"the least that {n_draws} {draws} can give" if floor else f"from {n_draws} {draws}"
+    return f"{p:.3g} for the whole grid, {origin}"
+
+
+def _equation(coordinate: xr.DataArray | xr.Variable) -> str:
+    value = coordinate.values.item()
+    number = f"{value:.4g}" if isinstance(value, float) else str(value)
+    return f"{coordinate.attrs['symbol']} = {number} {coordinate.attrs.get('units', '')}".rstrip()
+
+
+def _duration(time: float) -> str:
+    return f"{time:.4g} s" if time >= 1 else f"{1000 * time:.4g} ms"
+
+
+def _precision(best: xr.Dataset) -> Rows:
+    texts = []
+    for coordinate in parameters_of(best).values():
+        symbol, rate = coordinate.attrs["symbol"], as_rates(with_units(coordinate))
+        if rate is None:
+            continue
+        if rate == 0:
+            texts.append(f"none: the peak is at {_equation(coordinate)}, where timing is ignored")
+        elif coordinate.attrs["units"] == "Hz":
+            texts.append(f"1/{symbol} = {_duration(1 / rate)} (2/{symbol} = {_duration(2 / rate)})")
+        else:
+            texts.append(f"{symbol} = {_duration(1 / rate)}")
+    return [("Precision", "; ".join(texts))] if texts else []
+
+
+def _counts(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
+    """The information where the time scale is infinite, which leaves only the spike counts."""
+    for name in dataset["information"].dims:
+        rates = as_rates(with_units(dataset[name]))
+        if rates is not None and not rates.all() and settings["metric"] != "schreiber":
+            coarsest = dataset["information"].isel({name: rates.argmin()})
+            text = f"{coarsest.max():.4f} bits at {_equation(coarsest[name])}, without timing"
+            return [("Counts", text)]
+    return []
+
+
+def _significance(best: xr.Dataset, settings: dict[str, Any]) -> Rows:
+    correction, rows = settings["bias_correction"], []
+    if correction not in ("shuffle", None):
+        rows.append(("Corrected", f"{best['corrected']:.4f} bits there, by {correction}"))
+    if not settings["n_shuffles"]:
+        return [*rows, ("Chance", "not tested, since n_shuffles is 0")]
+    shuffles = "shuffles within blocks" if settings["trial_blocks"] else "label shuffles"
+    chance = (
+        f"{best['chance']:.4f} bits there; the peak exceeds the mean shuffled peak by "
+        f"{best['corrected_peak']:.4f} bits"
+    )
+    p = describe_p(float(best["p_value"]), settings["n_shuffles"], shuffles)
+    return [*rows, ("Chance", chance), ("p", f"{p} (seed {settings['seed']})")]
+
+
+def _fine_end(dataset: xr.Dataset, best: xr.Dataset) -> Rows:
+    for name in dataset["information"].dims:
+        rates = as_rates(with_units(dataset[name]))
+        if rates is not None and len(rates) > 1 and as_rates(with_units(best[name])) == rates.max():
+            text = f"the peak is at the fine end of the grid of {name}; a finer one may be higher"
+            return [("Note", text)]
+    return []

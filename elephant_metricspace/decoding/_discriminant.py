@@ -1,0 +1,37 @@
+"""How far the distances between conditions stand from those within one."""
+
+import math
+
+from numpy.typing import ArrayLike
+
+from .._input.parameters import check_range, numbers
+
+
+def discriminant_index(between: ArrayLike, within: ArrayLike) -> float:
+    """The discriminant index of Paiva et al. (2010).
+
+    It is ``(mean(between) - mean(within)) / sqrt(var(between) + var(within))``. If neither
+    varies it is infinite, or 0 where they are equal.
+
+    Parameters
+    ----------
+    between, within : array_like
+        Distances between trials of different conditions, and of the same one. Every entry
+        counts, so leave out the diagonal of a square matrix.
+
+    Examples
+    --------
+    >>> discriminant_index([2, 8], [0, 8])
+    0.2
+    """
+    means, variance = [], 0.0
+    for name, given in (("between", between), ("within", within)):
+        values = check_range(numbers(given, name), name)
+        if not values.size or values.max() == math.inf:
+            raise ValueError(f"{name} must hold at least one distance, and only finite ones.")
+        means.append(float(values.mean()))
+        variance += float(values.var())
+    difference = means[0] - means[1]
+    if variance == 0:
+        return math.copysign(math.inf, difference) if difference else 0.0
+    return difference / math.sqrt(variance)

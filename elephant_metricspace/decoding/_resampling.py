@@ -1,0 +1,67 @@
+"""Label shuffles, the jackknife, and the p-values that follow from them."""
+
+import numpy as np
+
+from .._core.labelings import Labelings
+from .._core.packed import Floats
+from .._input.labels import Labels
+from .._input.memory import require_memory
+from ._confusion import confusion_batches, unsafe_omissions
+from ._information import plug_in
+
+#: Information that differs by less is equal: permuting a table changes only the rounding.
+EQUAL_BITS = 1e-12
+
+
+def with_shuffles(
+    labels: Labels, blocks: Labels | None, n_shuffles: int, rng: np.random.Generator
+) -> Labelings:
+    """The true labeling, followed by shuffles of it within blocks."""
+    n_trials = len(labels.codes)
+    require_memory(
+        16 * n_shuffles * n_trials, f"{n_shuffles} shuffles of {n_trials} trials", "Ask for fewer."
+    )
+    codes = np.tile(labels.codes.astype(np.int32), (1 + n_shuffles, 1))
+    block_codes = np.zeros(n_trials) if blocks is None else blocks.codes
+    for block in np.unique(block_codes):
+        members = np.flatnonzero(block_codes == block)
+        codes[1:, members] = rng.permuted(codes[1:, members], axis=1)
+    return Labelings.from_codes(codes, len(labels.classes))
+
+
+def without_each_trial(labels: Labels) -> Labelings:
+    """Labeling ``i`` leaves out trial ``i``."""
+    codes = np.tile(labels.codes.astype(np.int32), (len(labels.codes), 1))
+    np.fill_diagonal(codes, len(labels.classes))
+    return Labelings.from_codes(codes, len(labels.classes))
+
+
+def decode(
+    distances: Floats, labelings: Labelings, exponent: float, *, walk: bool = False
+) -> tuple[Floats, Floats]:
+    """The information of every labeling in bits, and the confusion matrix of the first."""
+    bits, firsts = [], []
+    for tables in confusion_batches(distances, labelings, exponent, walk=walk):
+        bits.append(plug_in(tables))
+        firsts.append(tables[0].copy())
+    return np.concatenate(bits), firsts[0]
+
+
+def jackknife_error(distances: Floats, omissions: Labelings, exponent: float) -> float:
+    """The standard error of the information, from the labelings of `without_each_trial`."""
+    bits, _ = decode(distances, omissions, exponent)
+    if (unsafe := unsafe_omissions(distances)).any():
+        bits[unsafe], _ = decode(distances, omissions.take(unsafe), exponent, walk=True)
+    return float(np.sqrt((len(bits) - 1) * bits.var()))
+
+
+def p_value(observed: Floats, null: Floats) -> Floats:
+    """How often the draws along the first axis of `null` reach `observed`, counting that too."""
+    if not len(null):
+        return np.full(np.shape(observed), np.nan)
+    return np.asarray((1 + (null >= observed - EQUAL_BITS).sum(axis=0)) / (1 + len(null)))
+
+
+def peaks(curves: Floats) -> Floats:
+    """The maximum over the grid of each curve along the first axis."""
+    return curves.max(axis=tuple(range(1, curves.ndim)))

@@ -1,0 +1,114 @@
+"""Classical multidimensional scaling that keeps its negative eigenvalues."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.packed import Floats
+from .._input.distances import ZERO, read_distances
+from .._input.labels import read_labels
+from .._input.memory import require_memory
+from .._input.parameters import count, numbers, single
+
+
+@dataclass(frozen=True, eq=False)
+class Embedding:
+    """Trials as points whose Euclidean distances come closest to the given ones.
+
+    Attributes
+    ----------
+    coordinates : ndarray
+        Shape ``(n, n_dimensions)``. An axis without a positive eigenvalue is all zeros.
+    eigenvalues : ndarray
+        All ``n``, descending. Negative ones mean that no Euclidean space holds the distances.
+    dimension_index : float
+        ``sum(eigenvalues) ** 2 / sum(eigenvalues ** 2)``, with their signs (Victor & Purpura
+        1997). It is ``d`` for a round cloud in ``d`` dimensions, and 0 if all points coincide.
+    """
+
+    coordinates: Floats
+    eigenvalues: Floats
+    dimension_index: float
+
+    def centroids(self, labels: Any) -> Floats:
+        """The mean point of each class, in sorted order: shape ``(n_classes, n_dimensions)``."""
+        classes = read_labels(labels, len(self.coordinates))
+        sums = np.zeros((len(classes.classes), self.coordinates.shape[1]))
+        np.add.at(sums, classes.codes, self.coordinates)
+        return sums / classes.sizes[:, None]
+
+    def __repr__(self) -> str:
+        n_points, n_dimensions = self.coordinates.shape
+        return (
+            f"<Embedding: {n_points} points in {n_dimensions} dimensions, "
+            f"dimension index {self.dimension_index:.2f}>"
+        )
+
+
+def embed(distances: ArrayLike, n_dimensions: int = 3, *, power: float = 1.0) -> Embedding:
+    """Place trials in Euclidean space by classical scaling.
+
+    Parameters
+    ----------
+    distances : array_like
+        Shape ``(n, n)``, symmetric.
+    n_dimensions : int
+        The number of axes to keep. Each points towards its most extreme trial.
+    power : float
+        Embed ``distances ** power``. See `euclidean_exponent`.
+
+    Returns
+    -------
+    Embedding
+
+    Examples
+    --------
+    >>> line = embed([[0, 1, 5], [1, 0, 4], [5, 4, 0]], 1)
+    >>> line.coordinates.ravel(), round(line.dimension_index, 6)
+    (array([-2., -1.,  3.]), 1.0)
+    """
+    matrix, n_dimensions = read_points(distances), count(n_dimensions, "n_dimensions")
+    if (power := single(numbers(power, "power"), "power")) == 0:
+        raise ValueError("power must be positive; got 0. The usual range is from 0.1 to 1.")
+    matrix = matrix**power
+    values, vectors = np.linalg.eigh(gram_matrix(matrix))
+    values, vectors = values[::-1], vectors[:, ::-1]
+
+    coordinates = np.zeros((len(matrix), n_dimensions))
+    for axis in np.flatnonzero(values[:n_dimensions] > ZERO * values[0]):
+        vector = vectors[:, axis]
+        extreme = np.argmax(np.abs(vector) >= (1 - 1e-9) * np.abs(vector).max())
+        coordinates[:, axis] = vector * np.copysign(np.sqrt(values[axis]), vector[extreme])
+    return Embedding(coordinates, values, dimension_index(matrix))
+
+
+def read_points(distances: ArrayLike) -> Floats:
+    """The distances among one or more points, if there is room to decompose them."""
+    matrix = read_distances(distances, symmetric=True)
+    if not len(matrix):
+        raise ValueError("distances is empty. Pass the distances of at least one trial.")
+    require_memory(5 * matrix.nbytes, f"The geometry of {len(matrix)} trials", "Use fewer trials.")
+    return matrix
+
+
+def gram_matrix(distances: Floats) -> Floats:
+    """The inner products about the centroid that the distances imply."""
+    gram = -0.5 * distances**2
+    gram -= gram.mean(axis=0)
+    gram -= gram.mean(axis=1, keepdims=True)
+    return gram
+
+
+def dimension_index(distances: Floats) -> float:
+    """The squared trace of the Gram matrix over its squared norm, which needs no eigenvalues."""
+    if not (largest := distances.max()):
+        return 0.0
+    squares = distances / largest
+    squares *= squares
+    n, sums = len(squares), squares.sum(axis=1)
+    trace = sums.sum() / n
+    return float(
+        trace**2 / (np.einsum("ij,ij", squares, squares) - 2 * (sums**2).mean() + trace**2)
+    )

@@ -1,0 +1,101 @@
+"""Pictures of the spikes themselves."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from .._input.labels import read_labels
+from .._input.packing import pack
+from .._input.responses import Responses
+from .._input.trials import TrialsLike, read_trials
+from ..metrics import Alignment
+from ._style import COLOURS, GREY, add_legend, colour, name_ticks, prepared
+
+# Beyond this many ticks, a vector file would be slow to open.
+_MOST_VECTOR_TICKS = 20_000
+
+
+def raster(trials: TrialsLike, labels: Any = None, *, axes: Axes | None = None) -> Axes:
+    """Draw a row of ticks for each trial, coloured by class, or by neuron if there are several.
+
+    Parameters
+    ----------
+    trials : neo.Block, Segments, elephant.trials.Trials, SpikeTrains or lists of SpikeTrains
+    labels : str, tuple of str, or sequence, optional
+        As in `MetricSpaceAnalysis`. Trials are grouped by them.
+    axes : matplotlib.axes.Axes, optional
+    """
+    if isinstance(trials, Responses):
+        responses, annotations = trials, None
+    else:
+        table = read_trials(trials)
+        responses, annotations = pack(table), table.annotations()
+    size, trains = responses.n_trials, responses.trains
+    if not size:
+        raise ValueError("trials is empty. Pass at least one trial.")
+    classes = read_labels([0] * size if labels is None else labels, size, "labels", annotations)
+    rows = classes.codes.argsort(kind="stable").argsort()[trains.owners]
+    several = responses.n_neurons > 1
+    groups = trains.neurons if several else classes.codes[trains.owners]
+
+    axes, half = prepared(axes), max(0.45, size / 400)
+    for index in range(len(COLOURS)):
+        own = groups % len(COLOURS) == index
+        ticks = axes.vlines(trains.times[own], rows[own] - half, rows[own] + half, lw=0.8)
+        ticks.set(color=colour(index), rasterized=len(rows) > _MOST_VECTOR_TICKS)
+    axes.set(xlabel="Time (s)", ylabel="Trial" if labels is None else "", ylim=(size - 0.5, -0.5))
+    if np.isfinite(responses.stops).all() and responses.starts.min() < responses.stops.max():
+        axes.set_xlim(responses.starts.min(), responses.stops.max())
+    if labels is not None:
+        ends = np.cumsum(classes.sizes) - 0.5
+        name_ticks(axes.yaxis, ends - classes.sizes / 2, classes.names)
+        for end in ends[:-1]:
+            axes.axhline(end, color=GREY, lw=0.4)
+    if several and responses.n_neurons <= len(COLOURS):
+        _name_neurons(axes, responses.neurons, {})
+    return axes
+
+
+def alignment(path: Alignment, *, axes: Axes | None = None) -> Axes:
+    """Draw two responses with the links, deletions and insertions that turn one into the other.
+
+    Parameters
+    ----------
+    path : Alignment
+        From `spike_alignment`. Spikes are coloured by neuron.
+    axes : matplotlib.axes.Axes, optional
+    """
+    axes, a, b = prepared(axes), path.a.magnitude, path.b.magnitude
+    for times, neurons, bottom in ((a, path.a_neurons, 1.0), (b, path.b_neurons, -0.3)):
+        axes.vlines(times, bottom, bottom + 0.3, colors=[colour(n) for n in neurons] or GREY, lw=2)
+        axes.axhline(max(bottom, 0), color=GREY, lw=0.6)
+
+    sources, targets = path.links.T
+    relabelled = path.a_neurons[sources] != path.b_neurons[targets]
+    entries: dict[str, Any] = {}
+    for name, chosen, style in (("Moved", ~relabelled, "-"), ("Relabelled", relabelled, "--")):
+        if chosen.any():
+            lines = [[(a[i], 1), (b[j], 0)] for i, j in path.links[chosen]]
+            entries[name] = axes.add_collection(LineCollection(lines, color=GREY, linestyle=style))
+    for name, times, height, symbol in (
+        ("Deleted", a[path.deletions], 0.88, "x"),
+        ("Inserted", b[path.insertions], 0.12, "+"),
+    ):
+        if len(times):
+            [entries[name]] = axes.plot(times, np.full(len(times), height), symbol, color="black")
+
+    name_ticks(axes.yaxis, [1.15, -0.15], ["a", "b"])
+    axes.set(xlabel="Time (s)", ylim=(-0.45, 1.45), title=f"Distance {path.distance:.3g}")
+    axes.spines["left"].set_visible(False)
+    _name_neurons(axes, path.neurons if 1 < len(path.neurons) <= len(COLOURS) else (), entries)
+    return axes
+
+
+def _name_neurons(axes: Axes, names: tuple[str, ...], entries: dict[str, Any]) -> None:
+    ticks = [Line2D([], [], color=colour(i), ls="", marker="|", mew=2) for i in range(len(names))]
+    texts = [f"Neuron {name}" if name.isdigit() else name for name in names]
+    if ticks or entries:
+        add_legend(axes, [*entries.values(), *ticks], [*entries, *texts], beside=True)

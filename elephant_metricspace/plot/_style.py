@@ -1,0 +1,72 @@
+"""Colours, legends and text that all pictures share."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+# The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#C9B800")
+GREY = "#6E6E6E"
+_MARKERS = "os^DvP<X>h"
+
+#: Keeps matplotlib from reading a user's dollar signs as mathematics.
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+_LONGEST_NAME = 28
+_MOST_TICKS = 50
+
+
+def prepared(axes: Axes | None, projection: str | None = None) -> Axes:
+    """The given axes or new ones, without the top and right frame."""
+    if axes is None:
+        import matplotlib.pyplot as plt
+
+        axes = plt.figure(layout="constrained").add_subplot(projection=projection)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def colour(index: int) -> str:
+    """The colour of a class or curve."""
+    return COLOURS[index % len(COLOURS)]
+
+
+def marker(index: int) -> str:
+    """With `colour`, a different look for each of 80 classes."""
+    turn, position = divmod(index, len(COLOURS))
+    return _MARKERS[(turn + position) % len(_MARKERS)]
+
+
+def shortened(name: object) -> str:
+    """A name that leaves room for the picture; both ends stay, since either may set it apart."""
+    text, half = str(name), _LONGEST_NAME // 2
+    return text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[1 - half :]}"
+
+
+def add_legend(axes: Axes, handles: Sequence[Any], names: Sequence[str], *, beside: bool) -> None:
+    """A legend inside the axes, or beside them in as many columns as it needs."""
+    place: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if beside else {}
+    legend = axes.legend(
+        handles,
+        [""] * len(names),  # Set below: matplotlib hides names that start with an underscore.
+        frameon=False,
+        fontsize="small" if len(names) <= 12 else "x-small",
+        ncols=math.ceil(len(names) / 20),
+        columnspacing=0.6,
+        handletextpad=0.4,
+        labelspacing=0.3,
+        **place,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=shortened(name), **AS_TEXT)
+
+
+def name_ticks(axis: Any, positions: Any, names: Sequence[object], **options: Any) -> None:
+    """Label an axis with names, in smaller type when there are many."""
+    step = max(1, math.ceil(len(names) / _MOST_TICKS))
+    texts = [shortened(name) for name in names[::step]]
+    size = "medium" if len(texts) <= 10 else "x-small" if len(texts) <= 24 else 5
+    axis.set_ticks(positions[::step], texts, fontsize=size, **AS_TEXT, **options)
+    axis.set_tick_params(length=0)
