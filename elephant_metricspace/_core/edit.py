@@ -47,7 +47,7 @@ def edit_distances(
 def _with_long_trains(
     pairs: Pairs, cost: Floats, ordered: bool, open_ends: bool, out: Floats
 ) -> None:
-    n_long = np.count_nonzero(pairs.columns.counts >= _LONG)
+    n_long = int((pairs.columns.counts >= _LONG).sum())
     wide = not ordered or 4 / cost[0] >= _WIDE_BAND * np.ptp(pairs.columns.times)
     if wide and n_long >= _ENOUGH_LANES:
         tiled_distances(pairs, pairs.columns.size, cost, ordered, open_ends, out)

@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from .packed import Floats, Pairs
+from .packed import Floats, Pairs, Trains
 from .threads import steps
 
 #: A rate at which nothing reaches from one whole number to the next: exp(-1000) is 0.
@@ -20,9 +20,11 @@ def ranked(pairs: Pairs) -> Pairs:
     """Replace each time by its rank; times that differ only by rounding share one."""
     times = np.unique(np.concatenate([pairs.rows.times, pairs.columns.times]))
     firsts = times[np.diff(times, prepend=-np.inf) > pairs.rounding]
-    return pairs._replace(rounding=0.0).map(
-        lambda trains: trains._replace(times=np.searchsorted(firsts, trains.times, "right") * 1.0)
-    )
+
+    def rank(trains: Trains) -> Trains:
+        return trains._replace(times=np.searchsorted(firsts, trains.times, "right").astype(float))
+
+    return pairs._replace(rounding=0.0).map(rank)
 
 
 def finite_rates(

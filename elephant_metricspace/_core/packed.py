@@ -66,6 +66,11 @@ class Trains(NamedTuple):
         return self.offsets[1:] - self.offsets[:-1]
 
     @property
+    def loads(self) -> Floats:
+        """The work that each train brings to a pair: its spikes, and one for being there."""
+        return self.counts.astype(np.float64) + 1
+
+    @property
     def owners(self) -> Integers:
         """The train of each spike."""
         return np.repeat(np.arange(self.size), self.counts)
@@ -136,16 +141,14 @@ class Pairs(NamedTuple):
 
     def merge_costs(self) -> Floats:
         """The work in each row, if a pair costs the number of its spikes."""
-        rows, columns = self.rows.counts + 1.0, self.columns.counts + 1.0
+        rows, columns = self.rows.loads, self.columns.loads
         return self.row_costs(rows, np.ones_like(columns)) + self.row_costs(
             np.ones_like(rows), columns
         )
 
     def product_costs(self, power: int = 1) -> Floats:
         """The work in each row, if a pair costs a power of the product of its lengths."""
-        return self.row_costs(
-            (self.rows.counts + 1.0) ** power, (self.columns.counts + 1.0) ** power
-        )
+        return self.row_costs(self.rows.loads**power, self.columns.loads**power)
 
 
 @inlined

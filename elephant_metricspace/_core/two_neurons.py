@@ -32,7 +32,7 @@ def recursion_costs(pairs: Pairs) -> Floats:
     rows, columns = (np.prod(side.counts_by_neuron(2) + 1.0, axis=1) for side in pairs[:2])
     if max(rows.max(), columns.max()) * WIDTH * 8 > _MAX_TABLE_BYTES:
         return np.full(len(rows), np.inf)
-    return _NANOSECONDS_PER_CELL * pairs.row_costs(pairs.rows.counts + 1.0, columns)
+    return _NANOSECONDS_PER_CELL * pairs.row_costs(pairs.rows.loads, columns)
 
 
 def two_neuron_distances(

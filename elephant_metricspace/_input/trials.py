@@ -28,7 +28,7 @@ class TrialTable:
 
     def annotations(self) -> list[Mapping[str, Any]]:
         """Each trial's annotations: its Segment's, else those of its first train."""
-        found = []
+        found: list[Mapping[str, Any]] = []
         for source, row in zip(self.sources, self.rows, strict=True):
             first = next((train for train in row if train is not None), None)
             segment = getattr(first, "segment", None)

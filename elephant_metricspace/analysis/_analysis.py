@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class MetricSpaceAnalysis:
-    """Does the timing of spikes tell the stimuli apart, and at what precision?
+    """Find out whether the timing of spikes tells the stimuli apart, and at what precision.
 
     At each point of a grid of the metric's parameters, trials are clustered by their distances,
     and the information in the confusion matrix is compared with that of shuffled labels

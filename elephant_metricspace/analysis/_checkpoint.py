@@ -44,7 +44,7 @@ class Checkpoint:
         """The neurons that are already done, provided that the log is of this very screen."""
         if self._path is None:
             return {}
-        header = {
+        header: dict[str, Any] = {
             "format": _FORMAT,
             "format_version": _FORMAT_VERSION,
             "settings": describe_settings(settings) | {"metric_code": _code_digest(settings)},
@@ -57,7 +57,8 @@ class Checkpoint:
         for name, value in header["settings"].items():
             if json.dumps(value) != json.dumps(self._header["settings"].get(name)):
                 raise ValueError(
-                    f"The checkpoint {self._path} is from other settings: {name} differs. {_WAY_OUT}"
+                    f"The checkpoint {self._path} is from other settings: {name} differs. "
+                    f"{_WAY_OUT}"
                 )
         if header["data"] != self._header["data"]:
             raise ValueError(
@@ -120,7 +121,11 @@ def _data_digest(problems: Mapping[int, Problem]) -> str:
         digest.update(
             json.dumps([position, responses.neurons, labels.classes, problem.extent]).encode()
         )
-        arrays = [*responses.trains[:2], labels.codes, [] if blocks is None else blocks.codes]
+        arrays: list[Any] = [
+            *responses.trains[:2],
+            labels.codes,
+            [] if blocks is None else blocks.codes,
+        ]
         for array in arrays:
             digest.update(np.asarray(array, dtype="<f8").tobytes())
     return digest.hexdigest()

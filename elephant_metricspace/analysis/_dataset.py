@@ -59,8 +59,9 @@ def cluster(
         "Use a smaller grid or fewer shuffles.",
     )
     bits, confusion = np.empty((labelings.size, *shape)), np.empty((*shape, n_classes, n_classes))
+    by_point = np.moveaxis(bits, 0, -1)
     for index, matrix in measure.matrices(problem.responses, 0.2 + labelings.size / 500):
-        bits[:, *index], confusion[index] = decode(matrix, labelings, problem.settings.exponent)
+        by_point[index], confusion[index] = decode(matrix, labelings, problem.settings.exponent)
         if visit:
             visit(index, matrix)
         del matrix  # A view, which would keep this block of matrices alive beside the next.

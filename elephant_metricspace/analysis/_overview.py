@@ -30,8 +30,9 @@ def draw_overview(
     place = at_point(Grid.from_parameters(arguments, ()).coordinates())
     test = f", p = {result.p_value:.2g}" if problem.settings.n_shuffles else ""
 
-    size = (10, 7.5) if len(labels.classes) <= 16 else (13, 10)
+    size = (11, 7.6) if len(labels.classes) <= 16 else (13, 10)
     figure, grid = plt.subplots(2, 2, figsize=size, layout="constrained")
+    figure.get_layout_engine().set(h_pad=0.1, w_pad=0.1)  # type: ignore[call-arg, union-attr]
     panels = {
         "A  Responses": plot.raster(problem.responses, labels, axes=grid[0, 0]),
         f"B  Peak {result.peak:.2f} bits{test}": plot.information(result, axes=grid[0, 1]),

@@ -113,7 +113,7 @@ class AnalysisResult(Report):
         return curves.to_dataframe(self.information.dims).reset_index()
 
     def save(self, path: PathLike) -> None:
-        """Write a netCDF-4 file that `load_result` reads. A failure leaves an earlier file whole."""
+        """Write a netCDF-4 file for `load_result`. A failure leaves an earlier file whole."""
         write_netcdf(self.dataset, path)
 
     def _rows(self) -> Rows:

@@ -24,7 +24,7 @@ def assemble(
     """`prepared` has each neuron's problem, or the error that prevented one."""
     from scipy.stats import false_discovery_control
 
-    ordered = [
+    ordered: list[Record] = [
         records[index] if isinstance(each, Problem) else {"error": reason(each)}
         for index, each in enumerate(prepared)
     ]

@@ -81,7 +81,7 @@ class Screening(Report):
         return screening(self, axes=axes)
 
     def save(self, path: PathLike) -> None:
-        """Write a netCDF-4 file that `load_result` reads. A failure leaves an earlier file whole."""
+        """Write a netCDF-4 file for `load_result`. A failure leaves an earlier file whole."""
         write_netcdf(self.dataset, path)
 
     def to_csv(self, path: PathLike) -> None:

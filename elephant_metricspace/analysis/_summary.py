@@ -61,7 +61,7 @@ def _equation(coordinate: xr.DataArray | xr.Variable) -> str:
     return f"{coordinate.attrs['symbol']} = {number} {coordinate.attrs.get('units', '')}".rstrip()
 
 
-def _duration(time: float) -> str:
+def _duration(time: Any) -> str:
     return f"{time:.4g} s" if time >= 1 else f"{1000 * time:.4g} ms"
 
 
@@ -87,7 +87,7 @@ def _counts(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
         if rates is not None and not rates.all() and settings["metric"] != "schreiber":
             coarsest = dataset["information"].isel({name: rates.argmin()})
             text = f"{coarsest.max():.4f} bits at {_equation(coarsest[name])}, without timing"
-            return [("Counts", text)]
+            return [("Counts", f"up to {text}" if coarsest.ndim else text)]
     return []
 
 

@@ -94,13 +94,14 @@ def spike_time_interval_distance(
     sweeps = [rate_sweep(spike_cost, "spike_cost"), rate_sweep(interval_cost, "interval_cost")]
     comparison = compare_trains(spiketrains, other)
     _check_lengths(comparison.pairs, time_interval.MAX_SPIKES, "spike_time_interval_distance")
-    comparison.check_resolution(np.append(*sweeps))
+    comparison.check_resolution(np.hstack(sweeps))
     return evaluate(_fill_grid, comparison.pairs, sweeps, n_jobs, progress)
 
 
 def _fill_grid(pairs: Pairs, spike_costs: Floats, interval_costs: Floats, out: Floats) -> None:
-    points = (axis.ravel() for axis in np.meshgrid(spike_costs, interval_costs, indexing="ij"))
-    time_interval.time_interval_distances(pairs, *points, out=out.reshape(-1, *pairs.shape))
+    spike, interval = np.meshgrid(spike_costs, interval_costs, indexing="ij")
+    stack = out.reshape(-1, *pairs.shape)
+    time_interval.time_interval_distances(pairs, spike.ravel(), interval.ravel(), stack)
 
 
 def _check_lengths(pairs: Pairs, limit: int, function: str) -> None:

@@ -18,7 +18,7 @@ _FILTERS = {
     "gaussian": shapes.GAUSSIAN,
     "rectangular": shapes.RECTANGULAR,
 }
-_SHIFT_COSTS = {None: shapes.TRIANGULAR, **_FILTERS, "saturating": shapes.SATURATING}
+_SHIFT_COSTS = _FILTERS | {"saturating": shapes.SATURATING}
 
 # Elephant gives a kernel's width as its standard deviation. Here: the shape, and its size in those.
 _ELEPHANT = {
@@ -41,7 +41,9 @@ def read_filter(kernel: str) -> int:
 def read_shift_cost(kernel: Any, cost_factor: Any) -> tuple[int, Floats]:
     """The shape of an edit metric's kernel, and its costs in hertz."""
     costs = rate_sweep(cost_factor, "cost_factor")
-    if kernel is None or isinstance(kernel, str):
+    if kernel is None:
+        return shapes.TRIANGULAR, costs
+    if isinstance(kernel, str):
         check_choice(kernel, "kernel", _SHIFT_COSTS)
         return _SHIFT_COSTS[kernel], costs
 

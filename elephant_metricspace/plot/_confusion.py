@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from .._results import at_best, dataset_of
-from ._style import name_ticks, prepared
+from ._style import add_colour_bar, name_ticks, prepared
 
 _MOST_WITH_NUMBERS = 10
 
@@ -43,7 +43,7 @@ def confusion(
     axes, fullest = prepared(axes), counts.sum(axis=1).max()
     image = axes.imshow(counts, cmap="Blues", vmin=0, vmax=fullest)
     if len(counts) > _MOST_WITH_NUMBERS:
-        axes.figure.colorbar(image, ax=axes, label="Trials", shrink=0.8)
+        add_colour_bar(axes, image, "Trials")
         slant: dict[str, Any] = {"rotation": 90}
     else:
         for (row, column), count in np.ndenumerate(counts):

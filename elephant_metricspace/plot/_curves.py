@@ -13,7 +13,7 @@ from .._core.packed import Floats
 from .._input.messages import check_choice
 from .._results import at_best, dataset_of
 from ._parameters import ParameterAxis, label_cells, title
-from ._style import GREY, add_legend, colour, marker, prepared
+from ._style import GREY, add_colour_bar, add_legend, colour, marker, prepared
 
 _Y_LABELS = {
     "information": "Information $H$ (bits)",
@@ -62,9 +62,13 @@ def information(
         return np.atleast_1d(curve.sel({name: data[name] for name in curve.dims}).values)
 
     observed = along(data["information"])
-    entries = {"Observed": _draw_curve(axes, axis, values, observed, colour(0), "o")}
+    entries: dict[str, Any] = {
+        "Observed": _draw_curve(axes, axis, values, observed, colour(0), "o")
+    }
     if errors is not None:
-        axes.errorbar(axis.place(values), observed, along(errors), fmt="none", ecolor=colour(0))
+        axes.errorbar(
+            axis.place(values), observed, along(errors), fmt="none", ecolor=colour(0), lw=1
+        )
     for index, test in enumerate(tests, start=1):
         band = dataset_of(test, "mean", "low", "high")
         curves = [along(band[name]) for name in ("mean", "low", "high")]
@@ -76,7 +80,7 @@ def information(
         curves = [along(data[name]) for name in ("chance", "chance_low", "chance_high")]
         entries["Shuffled labels"] = _draw_band(axes, axis, values, curves, GREY)
 
-    peak = along(data["is_best"])
+    peak = np.flatnonzero(along(data["is_best"]))
     axes.plot(axis.place(values)[peak], observed[peak], "o", ms=12, mfc="none", color=colour(0))
     axes.margins(y=0.08)
     axes.set(ylabel=_Y_LABELS["information"], ylim=(0, None))
@@ -195,5 +199,5 @@ def _heat_map(data: xr.Dataset, axes: Axes) -> Axes:
     axes.plot(*np.nonzero(data["is_best"].values), "o", ms=10, mfc="none", color="black")
     label_cells(axes.xaxis, data[across])
     label_cells(axes.yaxis, data[up], most=12)
-    axes.figure.colorbar(image, ax=axes, label=_Y_LABELS["information"])
+    add_colour_bar(axes, image, _Y_LABELS["information"])
     return axes

@@ -1,5 +1,6 @@
 """Embeddings and their eigenvalues."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -43,18 +44,18 @@ def embedding(
     coordinates = points.coordinates[:, :size]
     classes = read_labels([0] * len(coordinates) if labels is None else labels, len(coordinates))
     axes = prepared(axes, "3d" if size == 3 else None)
-    flat: dict[str, Any] = {"depthshade": False} if size == 3 else {}
+    scatter: Any = partial(axes.scatter, depthshade=False) if size == 3 else axes.scatter
     if size == 3:
         axes.set(zlabel="Axis 3")
         axes.computed_zorder = False  # type: ignore[attr-defined]
 
     handles, few = [], len(classes.names) <= len(COLOURS)
     for code, centre in enumerate(points.centroids(classes)[:, :size]):
-        style = {"color": colour(code), "marker": marker(code), **flat}
+        style = {"color": colour(code), "marker": marker(code)}
         own = coordinates[classes.codes == code]
-        handles.append(axes.scatter(*own.T, s=18 if few else 9, alpha=0.7, lw=0, **style))
+        handles.append(scatter(*own.T, s=18 if few else 9, alpha=0.7, lw=0, **style))
         if centroids and labels is not None:
-            axes.scatter(*centre, s=110 if few else 45, edgecolor="black", zorder=3, **style)
+            scatter(*centre, s=110 if few else 45, edgecolor="black", zorder=3, **style)
     axes.set(xlabel="Axis 1", ylabel="Axis 2")
     axes.set_aspect("equal", adjustable="datalim")
     if size == 3:

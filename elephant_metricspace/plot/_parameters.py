@@ -33,12 +33,20 @@ def tick_text(value: Any) -> str:
     """A parameter's value, briefly."""
     if not isinstance(value, float):
         return str(value)
-    return "∞" if value == math.inf else f"{value:.0f}" if 1e3 <= value < 1e6 else f"{value:.3g}"
+    if value == math.inf:
+        return "∞"
+    return f"{value:.0f}" if 1e3 <= value < 1e6 else f"{value:.{2 if abs(value) < 0.1 else 3}g}"
+
+
+def _tick_step(values: Floats, most: int) -> int:
+    """Label every so many values; fewer if the labels are long."""
+    long = any(len(tick_text(value)) > 4 for value in values.tolist())
+    return max(1, math.ceil(len(values) / (most - 2 * long)))
 
 
 def label_cells(axis: Any, coordinate: xr.DataArray, most: int = _MOST_TICKS) -> None:
     """Label an axis of an image that has one cell for each value."""
-    cells = range(0, coordinate.size, math.ceil(coordinate.size / most))
+    cells = range(0, coordinate.size, _tick_step(coordinate.values, most))
     axis.set_ticks(cells, [tick_text(coordinate.values[cell].item()) for cell in cells])
     axis.set_label_text(title(coordinate))
 
@@ -95,7 +103,7 @@ class ParameterAxis:
         elif not self._apart(self.values).any():
             return
         ordinary = self.values[~self._apart(self.values)]
-        shown = ordinary[:: max(1, math.ceil(len(ordinary) / (_MOST_TICKS - 1)))]
+        shown = ordinary[:: _tick_step(ordinary, _MOST_TICKS - 1)]
         ticks = np.union1d(self._spaced(shown), self.values[self._apart(self.values)])
         axes.set_xticks(self.place(ticks), [tick_text(float(tick)) for tick in ticks])
         axes.set_xticks([], minor=True)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from .._results import dataset_of
 from ._parameters import label_cells
-from ._style import name_ticks, prepared
+from ._style import add_colour_bar, name_ticks, prepared
 
 
 def screening(result: Any, *, axes: Axes | None = None) -> Axes:
@@ -41,7 +41,7 @@ def screening(result: Any, *, axes: Axes | None = None) -> Axes:
     top = max(0.01, np.nan_to_num(curves).max())
     image = axes.imshow(curves, shades, aspect="auto", interpolation="nearest", vmin=0, vmax=top)
     label = "Corrected information (bits)" if name == "corrected" else "Information (bits)"
-    axes.figure.colorbar(image, ax=axes, label=label)
+    add_colour_bar(axes, image, label)
     significant = data["p_adjusted"].values <= 0.05
     rows, columns = np.nonzero(best & significant[:, None])
     axes.plot(

@@ -47,6 +47,7 @@ def raster(trials: TrialsLike, labels: Any = None, *, axes: Axes | None = None) 
         ticks = axes.vlines(trains.times[own], rows[own] - half, rows[own] + half, lw=0.8)
         ticks.set(color=colour(index), rasterized=len(rows) > _MOST_VECTOR_TICKS)
     axes.set(xlabel="Time (s)", ylabel="Trial" if labels is None else "", ylim=(size - 0.5, -0.5))
+    axes.locator_params(axis="x", nbins=5)
     if np.isfinite(responses.stops).all() and responses.starts.min() < responses.stops.max():
         axes.set_xlim(responses.starts.min(), responses.stops.max())
     if labels is not None:

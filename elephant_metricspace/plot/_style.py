@@ -47,7 +47,8 @@ def shortened(name: object) -> str:
 
 def add_legend(axes: Axes, handles: Sequence[Any], names: Sequence[str], *, beside: bool) -> None:
     """A legend inside the axes, or beside them in as many columns as it needs."""
-    place: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if beside else {}
+    anchor = (1.12 if axes.name == "3d" else 1, 0.5)  # Clear of the z axis' label.
+    place: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": anchor} if beside else {}
     legend = axes.legend(
         handles,
         [""] * len(names),  # Set below: matplotlib hides names that start with an underscore.
@@ -61,6 +62,11 @@ def add_legend(axes: Axes, handles: Sequence[Any], names: Sequence[str], *, besi
     )
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set(text=shortened(name), **AS_TEXT)
+
+
+def add_colour_bar(axes: Axes, image: Any, label: str) -> None:
+    """A colour bar that stays beside its axes, whatever else the figure holds."""
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
 
 
 def name_ticks(axis: Any, positions: Any, names: Sequence[object], **options: Any) -> None:
