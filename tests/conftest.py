@@ -1,5 +1,7 @@
+import functools
 import hashlib
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -35,3 +37,18 @@ def data():
         missing = pytest.fail if os.environ.get("CI") else pytest.skip
         missing("needs the public recordings: set ELEPHANT_METRICSPACE_DATA to their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def toolkit(data):
+    """Reads one of the Spike Train Analysis Toolkit's recordings by name."""
+    from elephant_metricspace.io import read_statoolkit
+
+    return functools.cache(lambda name: read_statoolkit(data / "statoolkit" / f"{name}.stam"))
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

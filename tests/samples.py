@@ -35,3 +35,17 @@ def segment(trains, **annotations):
 
 
 trains = st.lists(st.integers(0, 255), max_size=6).map(lambda ticks: np.sort(ticks) / 256.0)
+
+
+def experiment(n_per_class=6, n_neurons=1, n_classes=3, seed=0):
+    """Labelled Segments in which each class has one reliable spike time among random ones."""
+    rng, segments = np.random.default_rng(seed), []
+    for trial in range(n_per_class * n_classes):
+        code = trial % n_classes
+        row = []
+        for neuron in range(n_neurons):
+            signal = (code + 0.5) / n_classes + rng.uniform(-0.005, 0.005, 3)
+            times = np.sort([*signal, *rng.random(rng.poisson(3))])
+            row.append(as_neo(times, name=f"n{neuron}"))
+        segments.append(segment(row, stimulus=f"s{code}", run=trial // (2 * n_classes)))
+    return segments

@@ -67,9 +67,9 @@ class MetricSpaceAnalysis:
     Examples
     --------
     >>> import quantities as pq
-    >>> early = [[100 + jitter, 300] * pq.ms for jitter in range(5)]
-    >>> late = [[200 + jitter, 300] * pq.ms for jitter in range(5)]
-    >>> result = MetricSpaceAnalysis(early + late, ["early"] * 5 + ["late"] * 5, seed=0).run()
+    >>> early = [[100 + jitter, 300] * pq.ms for jitter in range(12)]
+    >>> late = [[200 + jitter, 300] * pq.ms for jitter in range(12)]
+    >>> result = MetricSpaceAnalysis(early + late, ["early"] * 12 + ["late"] * 12, seed=0).run()
     >>> result.information.sel(cost_factor=[0, 16]).values
     array([0., 1.])
     >>> result.p_value < 0.05

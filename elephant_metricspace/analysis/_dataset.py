@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
@@ -22,6 +23,7 @@ from ._grid import Index
 from ._problem import Problem, Settings
 
 _BITS = {"units": "bit"}
+_STRING_OR_INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
 
 
 def analyse(problem: Problem) -> xr.Dataset:
@@ -121,8 +123,13 @@ def attributes(kind: str, settings: dict[str, Any]) -> dict[str, Any]:
         "library_version": __version__,
         "format_version": FORMAT_VERSION,
         "kind": kind,
-        "settings": json.dumps(settings),
+        "settings": _strict_json(settings),
     }
+
+
+def _strict_json(value: Any) -> str:
+    """JSON has no word for infinity, but every parser reads a number too large as that."""
+    return _STRING_OR_INFINITY.sub(lambda match: match[1] or "1e999", json.dumps(value))
 
 
 def describe_settings(settings: Settings) -> dict[str, Any]:

@@ -26,6 +26,7 @@ def summarise(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
         *_counts(dataset, settings),
         *_significance(best, settings),
         *_fine_end(dataset, best),
+        *_worse_than_guessing(best),
     ]
 
 
@@ -113,3 +114,12 @@ def _fine_end(dataset: xr.Dataset, best: xr.Dataset) -> Rows:
             text = f"the peak is at the fine end of the grid of {name}; a finer one may be higher"
             return [("Note", text)]
     return []
+
+
+def _worse_than_guessing(best: xr.Dataset) -> Rows:
+    """H also rewards errors that are systematic, as leaving a trial out makes them among ties."""
+    table = best["confusion"].values / best["confusion"].values.sum()
+    if best["accuracy"] >= table.sum(axis=0) @ table.sum(axis=1) - 1e-9:
+        return []
+    text = "at the peak, trials reach their own class less often than by guessing; see confusion"
+    return [("Note", text)]

@@ -1,0 +1,112 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import elephant_metricspace as ems
+from elephant_metricspace._cli import main
+from elephant_metricspace.metrics._table import METRICS
+
+NWB_EVENTS = "--events encoding_table --time-column boundary1_time --window 0 1"
+
+
+@pytest.fixture
+def run(data, tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder; returns its output, or its error if it must fail."""
+    monkeypatch.chdir(tmp_path)
+    files = {path.name: path for path in data.rglob("*")} | {"NWB": next(data.glob("nwb/*.nwb"))}
+
+    def run(line, status=0):
+        assert main([str(files.get(word, word)) for word in line.split()]) == status
+        captured = capsys.readouterr()
+        return captured.err if status else captured.out
+
+    return run
+
+
+def test_demo_never_replaces_a_picture(run, tmp_path):
+    assert "bits at q = " in run("demo")
+    run("demo")
+    names = sorted(path.name for path in tmp_path.iterdir())
+    assert names == ["metricspace-demo-2.png", "metricspace-demo.png"]
+    assert (tmp_path / names[0]).read_bytes().startswith(b"\x89PNG")
+
+
+def test_analyze_taste(run, tmp_path):
+    output = run("analyze taste.stam --window 10 12 --seed 0")
+    assert "1.3467 bits at q = 4 Hz" in output
+    assert "1.0227 bits at q = 0" in output
+    result = ems.load_result("taste-analysis.nc")
+    assert str(result) in output
+    pd.testing.assert_frame_equal(pd.read_csv("taste-analysis.csv"), result.to_dataframe())
+    assert (tmp_path / "taste-analysis.png").exists()
+
+
+@pytest.mark.parametrize("name", METRICS)
+def test_every_metric_by_name(run, name, monkeypatch):
+    monkeypatch.setattr("elephant_metricspace._cli.commands._save_picture", lambda *_: None)
+    neurons = "" if METRICS[name].several_neurons else "--neurons 1"
+    assert f": {name}\n" in run(f"analyze phase_small.stam --metric {name} --shuffles 9 {neurons}")
+
+
+@pytest.mark.parametrize("grid", ["0,4,32", "0 4 32", "cost_factor=0,4,32 kernel=laplacian"])
+def test_grids(run, grid):
+    run(f"analyze synth.stam --grid {grid} --exponent median --shuffles 0 --output out.nc")
+    result = ems.load_result("out.nc")
+    assert result.information["cost_factor"].values.tolist() == [0, 4, 32]
+    assert result.settings["parameters"].get("kernel") == ("laplacian" if "=" in grid else None)
+
+
+def test_screen_the_nwb_file(run, tmp_path):
+    output = run(f"screen NWB {NWB_EVENTS} --label-column stimCategory --shuffles 19 --output s")
+    table = pd.read_csv("s.csv")
+    assert "90 in 3 classes" in output
+    assert (len(table), table["n_spikes"].sum()) == (35, 6983)
+    assert np.allclose(ems.load_result("s.nc").table["peak"], table["peak"])
+    assert (tmp_path / "s.png").exists()
+
+
+def test_events_from_codes_or_from_a_table(run, data, tmp_path):
+    common = "analyze winny131_23.gdf --neurons 3 --window 0 0.6 --shuffles 0"
+    assert "0.1017 bits" in run(f"{common} --events 111 112 113 114")
+    rows = np.loadtxt(data / "motor_cortex" / "winny131_23.gdf")
+    lines = [
+        f"{time:.1f};{code:.0f}".replace(".", ",") for code, time in rows if 111 <= code <= 114
+    ]
+    (tmp_path / "events.csv").write_text("\n".join(["Onset;Delay", *lines]), encoding="utf-16")
+    table = "--event-table events.csv --time-column onset --label-column delay --time-unit ms"
+    assert "0.1017 bits" in run(f"{common} {table}")
+    assert "is an input" in run(f"{common} {table} --output events.nc", status=1)
+
+
+def test_output_replaces_only_an_earlier_result(run, tmp_path):
+    (tmp_path / "mine.csv").write_text("notes")
+    assert "mine.csv exists" in run("analyze synth.stam --output mine.nc", status=1)
+    assert (tmp_path / "mine.csv").read_text() == "notes"
+    for seed in (1, 2):
+        run(f"analyze synth.stam --shuffles 0 --seed {seed} --output out")
+        assert ems.load_result("out.nc").settings["seed"] == seed
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("analyze absent.stam", "absent.stam: there is no such file"),
+        ("analyze taste.stam --window 0 1", "pass a --window within 10 to 20 s"),
+        ("analyze taste.stam --metric victor", "'victor_purpura'"),
+        ("analyze taste.stam --grid 4Hz", "plain numbers"),
+        ("analyze taste.stam --labels taste", "'stimulus'"),
+        ("analyze taste.stam --time-unit ms", "no effect without --event-table"),
+        ("analyze taste.stam --output absent/out", "no such folder"),
+        ("analyze phase.stam", "--neurons"),
+        ("analyze phase.stam --neurons x", "'unit_L410106s'"),
+        ("screen NWB", "'encoding_table'"),
+        ("screen NWB --events encoding_table", "--window"),
+        (f"screen NWB {NWB_EVENTS}", "'stimCategory'"),
+        (f"screen NWB {NWB_EVENTS} --label-column category", "'stimCategory'"),
+    ],
+)
+def test_errors_are_one_line_with_the_way_out(run, tmp_path, line, expected):
+    [message] = run(line, status=1).splitlines()
+    assert message.startswith("error: ")
+    assert expected in message
+    assert not list(tmp_path.iterdir())
