@@ -1,6 +1,8 @@
 """Public recordings, downloaded once and checked against their SHA-256."""
 
+import hashlib
 import os
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +10,6 @@ from urllib.parse import quote
 
 import neo
 import numpy as np
-import pooch
 import quantities as pq
 
 from ._input.messages import check_choice
@@ -156,7 +157,7 @@ def _local_copy(dataset: _Dataset) -> Path | None:
     if not all(path.is_file() for path in paths):
         return None
     for path in paths:
-        if pooch.file_hash(str(path)) != _SHA256[path.name]:
+        if hashlib.sha256(path.read_bytes()).hexdigest() != _SHA256[path.name]:
             raise ValueError(
                 f"{path} differs from the published file: its SHA-256 does not match. Replace it "
                 f"with {_address(dataset, path.name)}, or unset {_LOCAL_COPY}."
@@ -165,6 +166,10 @@ def _local_copy(dataset: _Dataset) -> Path | None:
 
 
 def _download(dataset: _Dataset) -> Path:
+    with warnings.catch_warnings():  # In a notebook, pooch's progress bar asks for widgets.
+        warnings.filterwarnings("ignore", "IProgress not found")
+        import pooch
+
     cache = Path(pooch.os_cache("elephant-metricspace")) / dataset.folder
     for file in dataset.files:
         address = _address(dataset, file)

@@ -55,7 +55,7 @@ COMMANDS = {"demo": demo, "analyze": analyze, "screen": screen}
 
 def _paths(arguments: Namespace, kind: str) -> list[Path]:
     inputs = [arguments.file, arguments.event_table, getattr(arguments, "checkpoint", None)]
-    return choose_paths(arguments.output, f"{Path(arguments.file).resolve().stem}-{kind}", inputs)
+    return choose_paths(arguments.output, f"{Path(arguments.file).absolute().stem}-{kind}", inputs)
 
 
 def _save_tables(result: AnalysisResult, netcdf: Path, csv: Path) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compilation import inlined, kernel
+from .compilation import allocating, inlined, kernel
 from .lanes import (
     WIDTH,
     Lanes,
@@ -101,7 +101,7 @@ def _link(queue: Integers, pairs: Pairs, cost: float, relabel: Floats, links: In
             links[i] = j
 
 
-@inlined
+@allocating
 def _problem(pairs: Pairs, row: int, column: int, cost: float, relabel: Floats) -> _Problem:
     a, a_neurons = times_of(pairs.rows, row), neurons_of(pairs.rows, row)
     b, b_neurons = times_of(pairs.columns, column), neurons_of(pairs.columns, column)
@@ -161,7 +161,7 @@ def _solve(queue: Integers, problem: _Problem) -> Integers:
     return partner_of
 
 
-@inlined
+@allocating
 def _new_search(problem: _Problem) -> _Search:
     tiles = n_tiles(len(problem.b))
     memory = lane_rows(5 * tiles + 1).reshape(-1)
@@ -174,7 +174,7 @@ def _new_search(problem: _Problem) -> _Search:
     return _Search(times, neurons, prices, distances, fields[4], nearest, memory[:WIDTH])
 
 
-@inlined
+@allocating
 def _tiles_in_reach(problem: _Problem) -> tuple[Integers, Integers]:
     a, b, reach = problem.a, problem.b, 2.0 / problem.cost
     firsts, lasts = np.empty(len(a), np.int64), np.empty(len(a), np.int64)

@@ -24,8 +24,25 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a helper of kernels into each caller, so that its values stay in registers."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    """Compile a helper of kernels into each caller, so that its values stay in registers.
+
+    It counts no references to arrays, which threads would contend for, and so cannot make any.
+    """
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
+
+
+def allocating(function: Function) -> Function:
+    """Compile a helper of kernels that creates or returns arrays."""
+    return numba.njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function)
+
+
+_compile_timer = event.TimingListener()
+event.register("numba:compile", _compile_timer)
+
+
+def seconds_compiling() -> float:
+    """The time that this process has spent in the compiler."""
+    return _compile_timer.duration if _compile_timer.done else 0.0
 
 
 class _FirstCompilation(event.Listener):

@@ -24,33 +24,30 @@ def edit_distances(
     shape: int = TRIANGULAR,
     *,
     ordered: bool = True,
-    open_ends: bool = False,
 ) -> None:
     """Fill `out`, zeros of shape ``(len(costs), *pairs.shape)``, with edit distances.
 
     A shift by ``dt`` costs ``2 - 2 * similarity(shape, cost * |dt|)``. Sequences of intervals
-    are not `ordered`; with `open_ends` their first and last values are lower bounds.
+    are not `ordered`.
     """
     for part, finite_costs, planes in finite_rates(pairs, costs, out):
-        if shape != ALPHA and not (part.rows.times.any() or part.columns.times.any()):
+        if shape != ALPHA and part.simultaneous:
             count_differences(part, planes)  # Every shift is free.
         elif shape != TRIANGULAR:
-            pairwise_distances(part, 0, finite_costs, shape, ordered, open_ends, planes)
+            pairwise_distances(part, 0, finite_costs, shape, ordered, planes)
         elif part.columns.counts.max() < _LONG:
-            tiled_distances(part, part.columns.size, finite_costs, ordered, open_ends, planes)
+            tiled_distances(part, part.columns.size, finite_costs, ordered, planes)
         else:
             for index in steps(range(len(planes))):
                 one = slice(index, index + 1)
-                _with_long_trains(part, finite_costs[one], ordered, open_ends, planes[one])
+                _with_long_trains(part, finite_costs[one], ordered, planes[one])
 
 
-def _with_long_trains(
-    pairs: Pairs, cost: Floats, ordered: bool, open_ends: bool, out: Floats
-) -> None:
+def _with_long_trains(pairs: Pairs, cost: Floats, ordered: bool, out: Floats) -> None:
     n_long = int((pairs.columns.counts >= _LONG).sum())
     wide = not ordered or 4 / cost[0] >= _WIDE_BAND * np.ptp(pairs.columns.times)
     if wide and n_long >= _ENOUGH_LANES:
-        tiled_distances(pairs, pairs.columns.size, cost, ordered, open_ends, out)
+        tiled_distances(pairs, pairs.columns.size, cost, ordered, out)
     else:
-        tiled_distances(pairs, pairs.columns.size - n_long, cost, ordered, open_ends, out)
-        pairwise_distances(pairs, _LONG, cost, TRIANGULAR, ordered, open_ends, out)
+        tiled_distances(pairs, pairs.columns.size - n_long, cost, ordered, out)
+        pairwise_distances(pairs, _LONG, cost, TRIANGULAR, ordered, out)

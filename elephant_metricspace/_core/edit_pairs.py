@@ -19,7 +19,6 @@ def pairwise_distances(
     costs: Floats,
     shape: int,
     ordered: bool,
-    open_ends: bool,
     out: Floats,
 ) -> None:
     """Fill in the pairs whose column, and if symmetric also row, has `min_length` values."""
@@ -34,7 +33,6 @@ def pairwise_distances(
         costs,
         shape,
         ordered,
-        open_ends,
         out,
     )
 
@@ -47,7 +45,6 @@ def _fill(
     costs: Floats,
     shape: int,
     ordered: bool,
-    open_ends: bool,
     out: Floats,
 ) -> None:
     gain = np.zeros(longest(pairs.columns) + 1)
@@ -60,9 +57,7 @@ def _fill(
         for column in partners(pairs, row):
             b = times_of(pairs.columns, column)
             if len(b) >= min_length:
-                saved = _best_gain(
-                    queue, a, b, costs[plane], shape, reach, ordered, open_ends, gain
-                )
+                saved = _best_gain(queue, a, b, costs[plane], shape, reach, ordered, gain)
                 record(out, pairs, plane, row, column, len(a) + len(b) - saved)
 
 
@@ -75,7 +70,6 @@ def _best_gain(
     shape: int,
     reach: float,
     ordered: bool,
-    open_ends: bool,
     gain: Floats,
 ) -> float:
     band = reach if ordered else np.inf
@@ -92,8 +86,6 @@ def _best_gain(
         left = diagonal = gain[start]
         for j in range(start, stop):
             gap = abs(b[j] - a[i])
-            if open_ends and (i in (0, len(a) - 1) if a[i] < b[j] else j in (0, len(b) - 1)):
-                gap = 0.0  # The shorter interval is an end, and grows for free.
             if shape == TRIANGULAR:
                 saving = 2.0 - cost * gap
             else:

@@ -15,7 +15,8 @@ import numpy as np
 
 from .compilation import inlined, kernel
 from .lanes import WIDTH, broadcast, lane_rows, load, multiply_add, n_tiles, store
-from .packed import Floats, Integers, Pairs, Trains, neurons_of, times_of
+from .matrices import mirror
+from .packed import Floats, Integers, Pairs, neurons_of, times_of
 from .threads import run, steps
 from .work_queue import cancelled, claims
 
@@ -54,18 +55,10 @@ def exponential_distances(
         _add_earlier_spikes(walk, 0, first_column, out)
         if not pairs.symmetric:
             _add_earlier_spikes(walk, first_column, 0, out.T)
-    work = np.full(n_tiles(rows.size), 1.0 * WIDTH * columns.size)
-    run(
-        _finish,
-        work,
-        pairs,
-        norms[: rows.size],
-        norms[first_column:],
-        rates,
-        coupling,
-        squared,
-        out,
-    )
+    if pairs.symmetric:
+        mirror(out[None], np.zeros(1, dtype=np.int64))
+    work = np.full(rows.size, 0.7 * columns.size)
+    run(_finish, work, pairs, norms, rates, coupling, squared, out)
 
 
 @kernel
@@ -138,42 +131,41 @@ def _walk_tiles(
 def _finish(
     queue: Integers,
     pairs: Pairs,
-    row_norms: Floats,
-    column_norms: Floats,
+    norms: Floats,
     rates: Floats,
     coupling: Floats,
     squared: bool,
     out: Floats,
 ) -> None:
-    """Turn inner products into distances, a band of rows at a time."""
-    n_rows, n_columns = out.shape
-    for band in claims(queue):
-        top = band * WIDTH
-        for column in range(top if pairs.symmetric else 0, n_columns):
-            for row in range(top, min(top + WIDTH, column if pairs.symmetric else n_rows)):
-                product = out[row, column] + (out[column, row] if pairs.symmetric else 0.0)
-                norms = row_norms[row] + column_norms[column]
-                value = norms - 2 * product
-                if value < _CANCELLATION * norms:
-                    if cancelled(queue):
-                        return
-                    value = _integrate(pairs.rows, row, pairs.columns, column, rates, coupling)
-                out[row, column] = value if squared else math.sqrt(value)
-                if pairs.symmetric:
-                    out[column, row] = out[row, column]
+    """Turn inner products into distances. The rare cases stay out of the loops that vectorise."""
+    n_columns = out.shape[1]
+    column_norms = norms[len(norms) - n_columns :]
+    scratch = np.zeros((2, len(rates)))
+    for row in claims(queue):
+        norm, n_doubtful = norms[row], 0
+        for column in range(n_columns):
+            out[row, column] = value = norm + column_norms[column] - 2 * out[row, column]
+            n_doubtful += value < _CANCELLATION * (norm + column_norms[column])
+        for column in range(n_columns if n_doubtful else 0):
+            if out[row, column] < _CANCELLATION * (norm + column_norms[column]):
+                if cancelled(queue):
+                    return
+                i, j = (column, row) if pairs.symmetric and column < row else (row, column)
+                out[row, column] = _integrate(pairs, i, j, rates, coupling, scratch)
         if pairs.symmetric:
-            for row in range(top, min(top + WIDTH, n_rows)):
-                out[row, row] = 0.0
+            out[row, row] = 0.0
+        for column in range(0 if squared else n_columns):
+            out[row, column] = math.sqrt(out[row, column])
 
 
-@kernel
+@inlined
 def _integrate(
-    rows: Trains, row: int, columns: Trains, column: int, rates: Floats, coupling: Floats
+    pairs: Pairs, row: int, column: int, rates: Floats, coupling: Floats, scratch: Floats
 ) -> float:
     """One squared distance, as the integral of the squared difference from spike to spike."""
-    a, a_neurons = times_of(rows, row), neurons_of(rows, row)
-    b, b_neurons = times_of(columns, column), neurons_of(columns, column)
-    difference, losses = np.zeros(len(rates)), np.empty(len(rates))
+    a, a_neurons = times_of(pairs.rows, row), neurons_of(pairs.rows, row)
+    b, b_neurons = times_of(pairs.columns, column), neurons_of(pairs.columns, column)
+    difference, losses = scratch[0], scratch[1]  # The last decay leaves the difference at 0.
     total, now, i, j = 0.0, -np.inf, 0, 0
     while i < len(a) or j < len(b):
         if j == len(b) or (i < len(a) and a[i] <= b[j]):

@@ -5,6 +5,7 @@ import numpy as np
 from .boxcar import add_boxcar_distances
 from .exponential import exponential_distances
 from .limits import finite_rates
+from .matrices import count_differences
 from .packed import Floats, Pairs, Trains
 from .pair_sums import pair_sum_distances
 from .shapes import LAPLACIAN, TRIANGULAR
@@ -19,6 +20,10 @@ def filtered_distances(
     The rectangle's squared distances can be negative, so ask for them `squared`.
     """
     for part, finite, planes in finite_rates(pairs, rates, out):
+        if part.simultaneous:
+            count_differences(part, planes)
+            planes **= 2 if squared else 1
+            continue
         for index in steps(range(len(planes))):
             rate, plane = finite[index : index + 1], planes[index : index + 1]
             if shape == LAPLACIAN:

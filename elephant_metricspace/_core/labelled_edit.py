@@ -58,7 +58,7 @@ def _mixed(
     pairs: Pairs, costs: Floats, relabel_costs: Floats, mixed: Integers, n_neurons: int, out: Floats
 ) -> None:
     for part, finite_costs, planes in finite_rates(pairs, costs, out):
-        if not (part.rows.times.any() or part.columns.times.any()):
+        if part.simultaneous:
             _from_counts(part, relabel_costs, mixed, n_neurons, planes)
             continue
         stack = planes.reshape(-1, *pairs.shape)

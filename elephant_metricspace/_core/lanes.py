@@ -18,7 +18,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
-from .compilation import inlined
+from .compilation import allocating
 from .packed import Floats
 
 #: Four AVX-512 registers: enough independent work to hide the latency of a recursion.
@@ -182,7 +182,7 @@ def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
     return (types.none(array, types.intp, lanes), generate) if _holds_lanes(array) else None
 
 
-@inlined
+@allocating
 def lane_rows(n_rows: int) -> Floats:
     """Zeros of shape ``(n_rows, WIDTH)``, aligned so that no register straddles cache lines."""
     memory = np.zeros(n_rows * WIDTH + _CACHE_LINE // 8)

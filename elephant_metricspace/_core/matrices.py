@@ -1,13 +1,15 @@
 """Whole-matrix passes that several metrics share."""
 
 import numpy as np
+from numba.extending import register_jitable
 
-from .compilation import kernel
+from .compilation import inlined, kernel
 from .packed import Floats, Integers, Pairs
 from .threads import run
-from .work_queue import cancelled, claims
+from .work_queue import claims
 
-_BLOCK = 16
+# Rows that are transposed together: each of their columns fills whole cache lines.
+_BAND = 16
 
 
 def count_differences(pairs: Pairs, out: Floats) -> None:
@@ -18,19 +20,32 @@ def count_differences(pairs: Pairs, out: Floats) -> None:
 
 def mirror(out: Floats, planes: Integers) -> None:
     """Complete symmetric matrices that hold each pair on one side and 0 on the other."""
-    run(_mirror, np.full(len(planes), 0.5 * out.shape[1] ** 2), out, planes)
+    size = out.shape[1]
+    run(_mirror, np.full(len(planes) * _n_bands(size), _BAND * size / 2), out, planes)
 
 
 @kernel
 def _mirror(queue: Integers, out: Floats, planes: Integers) -> None:
-    size = out.shape[1]
     for item in claims(queue):
-        matrix = out[planes[item]]
-        for top in range(0, size, _BLOCK):  # A band of rows, so that its columns stay in cache.
-            if cancelled(queue):
-                return
-            for column in range(top, size):
-                for row in range(top, min(top + _BLOCK, column)):
-                    matrix[row, column] = matrix[column, row] = (
-                        matrix[row, column] + matrix[column, row]
-                    )
+        plane, band = divmod(item, _n_bands(out.shape[1]))
+        _add_transpose(out[planes[plane]], band * _BAND)
+
+
+@register_jitable
+def _n_bands(size: int) -> int:
+    """How many bands cover `size` rows."""
+    return (size + _BAND - 1) // _BAND
+
+
+@inlined
+def _add_transpose(matrix: Floats, top: int) -> None:
+    """Give both entries of each pair their sum, for the pairs whose lesser index is in a band."""
+    first, size = np.uint64(top), np.uint64(len(matrix))  # Unsigned indices need no wrapping.
+    stop = min(first + np.uint64(_BAND), size)
+    for column in range(first, stop):
+        for row in range(first, column):
+            matrix[row, column] = matrix[column, row] = matrix[row, column] + matrix[column, row]
+    for column in range(stop, size):
+        for offset in range(_BAND):  # A fixed count, which the compiler unrolls.
+            own = first + np.uint64(offset)
+            matrix[own, column] = matrix[column, own] = matrix[own, column] + matrix[column, own]

@@ -6,7 +6,7 @@ matters is the narrowest such span for each size of matching, and that serves ev
 
 import numpy as np
 
-from .compilation import inlined, kernel
+from .compilation import allocating, inlined, kernel
 from .limits import finite_rates
 from .packed import Floats, Integers, Pairs, partners, record, times_of
 from .threads import run
@@ -38,7 +38,7 @@ def _fill(queue: Integers, pairs: Pairs, costs: Floats, out: Floats) -> None:
                 record(out, pairs, plane, row, column, distance)
 
 
-@inlined
+@allocating
 def _narrowest_spans(queue: Integers, a: Floats, b: Floats) -> Floats:
     """For each size of matching, the least ``left + right`` that allows it."""
     shifts = candidate_shifts(a, b)

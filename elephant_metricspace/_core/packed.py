@@ -1,12 +1,15 @@
 """Spike trains as flat arrays, and the pairs of them that a metric compares."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
 from numpy.typing import NDArray
 
-from .compilation import inlined
+from .compilation import allocating, inlined
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -122,6 +125,11 @@ class Pairs(NamedTuple):
         """The shape of one distance matrix."""
         return self.rows.size, self.columns.size
 
+    @property
+    def simultaneous(self) -> bool:
+        """Whether every spike is at time 0, so that only counts can differ."""
+        return not (self.rows.times.any() or self.columns.times.any())
+
     def map(self, change: Callable[[Trains], Trains]) -> "Pairs":
         """The pairs after the same change to both sides."""
         rows = change(self.rows)
@@ -151,16 +159,30 @@ class Pairs(NamedTuple):
         return self.row_costs(self.rows.loads**power, self.columns.loads**power)
 
 
-@inlined
+@intrinsic
+def _borrow(_: Any, array: Any, start: Any, stop: Any) -> Any:
+    """``array[start:stop]`` without a reference to its memory, which must outlive it."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        whole = context.make_array(array)(context, builder, values[0])
+        part = context.make_array(array)(context, builder)
+        data, size = builder.gep(whole.data, [values[1]]), builder.sub(values[2], values[1])
+        populate_array(part, data, [size], whole.strides, whole.itemsize, meminfo=None)
+        return part._getvalue()
+
+    return array(array, types.intp, types.intp), generate
+
+
+@allocating
 def times_of(trains: Trains, index: int) -> Floats:
-    """The spike times of one train."""
-    return trains.times[trains.offsets[index] : trains.offsets[index + 1]]
+    """The spike times of one train of a kernel's argument."""
+    return _borrow(trains.times, trains.offsets[index], trains.offsets[index + 1])
 
 
-@inlined
+@allocating
 def neurons_of(trains: Trains, index: int) -> Integers:
     """The neuron of each spike of one train."""
-    return trains.neurons[trains.offsets[index] : trains.offsets[index + 1]]
+    return _borrow(trains.neurons, trains.offsets[index], trains.offsets[index + 1])
 
 
 @inlined

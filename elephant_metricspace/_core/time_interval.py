@@ -7,7 +7,7 @@ cheapest path uses only ``u = 0`` and values of ``b[j] - a[i]``.
 
 import numpy as np
 
-from .compilation import inlined, kernel
+from .compilation import allocating, inlined, kernel
 from .lanes import WIDTH, Lanes, broadcast, in_lanes, lane_rows, load, maximum, multiply_add, store
 from .motif import candidate_shifts
 from .packed import Floats, Integers, Pairs, partners, record, times_of
@@ -54,7 +54,7 @@ def _fill(
                 record(out, pairs, plane, row, column, len(a) + len(b) - best[0, plane % WIDTH])
 
 
-@inlined
+@allocating
 def _best_gain(
     queue: Integers, a: Floats, b: Floats, spike_cost: Lanes, interval_cost: Lanes, rounding: float
 ) -> Lanes:

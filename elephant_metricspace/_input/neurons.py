@@ -87,10 +87,11 @@ def _names(rows: Rows, sources: list[Callable[[Any], str | None]]) -> tuple[str,
     for source in sources:
         names = []
         for trains in zip(*rows, strict=True):
-            found = {source(train) for train in trains if train is not None}
-            if len(found) != 1 or None in found:
+            first, *others = [train for train in trains if train is not None]
+            name = source(first)
+            if name is None or any(source(train) != name for train in others):
                 break
-            names.append(str(found.pop()))
+            names.append(str(name))
         if len(set(names)) == len(rows[0]):
             return tuple(names)
     return None

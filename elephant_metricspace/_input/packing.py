@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import neo
 import numpy as np
 import quantities as pq
 from neo.io.proxyobjects import SpikeTrainProxy
@@ -11,7 +12,7 @@ from .._core.packed import Floats, Integers, Trains, offsets_from
 from .messages import listing, warn
 from .responses import Responses
 from .trials import TrialsLike, TrialTable, raster_message, read_trials
-from .units import scale_of
+from .units import scales_of
 
 #: The Segment annotation in which `cut_trials` keeps the time that it subtracted.
 EVENT_TIME = "event_time"
@@ -33,7 +34,8 @@ def pack(table: TrialTable) -> Responses:
 
     trains = _loaded(table)
     times, counts, resolution = _read_times(trains, describe)
-    starts, stops = _read_limits(trains, "t_start"), _read_limits(trains, "t_stop")
+    starts = _in_seconds([getattr(train, "t_start", None) for train in trains])
+    stops = _in_seconds([getattr(train, "t_stop", None) for train in trains])
     offsets = offsets_from(counts)
     descents = np.flatnonzero(times[1:] < times[:-1]) + 1
     descents = descents[offsets[np.searchsorted(offsets, descents)] != descents]
@@ -80,18 +82,17 @@ def _loaded(table: TrialTable) -> list[pq.Quantity]:
 
 def _read_times(trains: list[pq.Quantity], describe: Describe) -> tuple[Floats, Integers, float]:
     """All times in seconds, the length of each train, and the spacing of narrow floats."""
-    arrays = [np.asarray(train) for train in trains]
-    scales = [scale_of(train) for train in trains]
-    if any(scale.power != 1 for scale in set(scales)):
-        index = next(i for i, scale in enumerate(scales) if scale.power != 1)
+    powers, multipliers, divisors = scales_of(trains)
+    if (powers != 1).any():
+        index = int((powers != 1).argmax())
         raise TypeError(
             f"{describe(index)} must hold spike times, in a unit such as pq.s or pq.ms; got "
             f"{trains[index].dimensionality}. For a signal, detect its spikes first."
         )
+    arrays = list(map(np.asarray, trains))
     counts = np.fromiter(map(len, arrays), np.int64, len(arrays))
     times = np.concatenate([np.empty(0), *arrays], dtype=np.float64)
-    if set(scales) != {(1, 1.0, 1.0)} and scales:
-        _, multipliers, divisors = np.array(scales).T
+    if (multipliers != divisors).any():
         times = times * multipliers.repeat(counts) / divisors.repeat(counts)
 
     finite = np.isfinite(times)
@@ -103,32 +104,32 @@ def _read_times(trains: list[pq.Quantity], describe: Describe) -> tuple[Floats, 
             "if these values are padding, drop them with train[np.isfinite(train)]."
         )
     spacings = [
-        float(np.spacing(np.abs(array).max())) * scale.multiplier / scale.divisor
-        for array, scale in zip(arrays, scales, strict=True)
+        float(np.spacing(np.abs(array).max())) * multipliers[index] / divisors[index]
+        for index, array in enumerate(arrays)
         if array.itemsize < 8 and array.dtype.kind == "f" and len(array)
     ]
-    return times, counts, max(spacings, default=0.0)
+    return times, counts, float(max(spacings, default=0.0))
 
 
-def _read_limits(trains: list[pq.Quantity], attribute: str) -> Floats:
-    limits = [getattr(train, attribute, None) for train in trains]
-    return np.array([np.nan if limit is None else _in_seconds(limit) for limit in limits])
-
-
-def _in_seconds(time: pq.Quantity) -> float:
-    _, multiplier, divisor = scale_of(time)
-    return np.ndarray.item(time) * multiplier / divisor
+def _in_seconds(times: list[Any]) -> Floats:
+    """Single times, with NaN for None."""
+    known = [time for time in times if time is not None]
+    _, multipliers, divisors = scales_of(known)
+    values = np.fromiter(map(np.ndarray.item, known), float, len(known)) * multipliers / divisors
+    if len(known) == len(times):
+        return values
+    out = np.full(len(times), np.nan)
+    out[[time is not None for time in times]] = values
+    return out
 
 
 def _largest_event_time(table: TrialTable) -> float:
     """Times relative to an event still carry the rounding of the recording's clock."""
-    times: list[Any] = [
-        getattr(source, "annotations", {}).get(EVENT_TIME) for source in table.sources
+    found = [
+        each.annotations.get(EVENT_TIME) for each in table.sources if type(each) is neo.Segment
     ]
-    return max(
-        (abs(_in_seconds(t)) for t in times if isinstance(t, pq.Quantity) and t.size == 1),
-        default=0.0,
-    )
+    times = [time for time in found if isinstance(time, pq.Quantity) and time.size == 1]
+    return float(np.nan_to_num(np.abs(_in_seconds(times))).max(initial=0.0))
 
 
 def _check_unsorted(

@@ -53,12 +53,12 @@ def sweep(values: Floats, name: str, low: float = 0.0, high: float = np.inf) -> 
 
 def rate_sweep(value: Any, name: str) -> Floats:
     """Rates from 0 to infinity, in hertz."""
-    return sweep(hertz(value, name), name)
+    return sweep(hertz(value, name), f"{name}, in Hz,")
 
 
 def time_sweep(value: Any, name: str) -> Floats:
     """Time scales from 0 to infinity, in seconds."""
-    return sweep(seconds(value, name), name)
+    return sweep(seconds(value, name), f"{name}, in s,")
 
 
 def single(values: Floats, name: str, low: float = 0.0, high: float = np.inf) -> float:

@@ -3,6 +3,8 @@
 `Quantity.rescale` takes up to 2 ms, so the size of each unit is worked out once and kept.
 """
 
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +34,17 @@ def scale_of(quantity: pq.Quantity) -> Scale:
     for unit, power in quantity._dimensionality.items():  # The public property copies: 5x slower.
         key += (unit._name, power)
     return _scales.get(key) or _scales.setdefault(key, _measure(quantity.units.simplified))
+
+
+def scales_of(quantities: Sequence[pq.Quantity]) -> Floats:
+    """The `Scale` of each quantity as the rows of ``(3, n)``; a power of None becomes NaN."""
+    dimensions = [quantity._dimensionality for quantity in quantities]
+    units = list(chain.from_iterable(dimensions))
+    powers = set(chain.from_iterable(map(dict.values, dimensions)))
+    # Nearly always there is just one unit, which can be seen without a call for each quantity.
+    if len(units) == len(quantities) and len(set(map(id, units))) == len(powers) == 1:
+        return np.array(scale_of(quantities[0]), dtype=float)[:, None].repeat(len(units), axis=1)
+    return np.array(list(map(scale_of, quantities)), dtype=float).reshape(-1, 3).T
 
 
 def _measure(unit: pq.Quantity) -> Scale:

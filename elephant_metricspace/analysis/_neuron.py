@@ -8,6 +8,7 @@ import numpy as np
 
 from .._input.labels import Labels
 from .._input.trials import TrialTable
+from ..decoding._information import below_guessing
 from ._dataset import cluster, statistics
 from ._measure import Measure, read_measure
 from ._problem import Problem, Settings, read_problem
@@ -57,6 +58,7 @@ def analyse_neuron(task: tuple[int, Problem]) -> tuple[int, Record]:
             bits, confusion = cluster(replace(problem, settings=settings), labelings)
             variables = statistics(bits, confusion, settings)
             record[prefix] = {name: variables[name].values.tolist() for name in CURVES + _SCALARS}
+            record[prefix]["below_guessing"] = below_guessing(confusion[measure.grid.best(bits[0])])
     except CancelledError:
         raise
     except Exception as error:

@@ -62,6 +62,9 @@ def _stack(records: list[Record | None], grid: Grid) -> dict[str, xr.Variable]:
     axes = ("neuron", *grid.axes)
     found = {name: xr.Variable(axes, stacked(name, grid.shape)) for name in CURVES}
     found["is_best"] = xr.Variable(axes, stacked("is_best", grid.shape, False))
+    found["below_guessing"] = xr.Variable("neuron", stacked("below_guessing", (), False))
+    found["peak_accuracy"] = found["accuracy"].where(found["is_best"], 0).sum(axes[1:])
+    found["peak_accuracy"].values[[each is None for each in records]] = np.nan
     found["peak"] = found["information"].max(axes[1:], skipna=False)
     found |= {
         name: xr.Variable("neuron", stacked(name, ())) for name in ("corrected_peak", "p_value")

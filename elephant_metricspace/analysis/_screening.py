@@ -30,21 +30,30 @@ class Screening(Report):
     """
 
     _TITLE = "Screen of neurons"
-    _VARIABLES = (*CURVES, "n_spikes", "count_information", "peak", "p_adjusted", "error")
+    _VARIABLES = (
+        *CURVES,
+        "n_spikes",
+        "count_information",
+        "peak",
+        "p_adjusted",
+        "below_guessing",
+        "error",
+    )
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each neuron.
 
         Its columns are ``neuron``, ``n_trials``, ``n_spikes``, ``count_information``, ``peak``,
-        ``corrected_peak``, ``best_`` with each parameter (in Hz or s), ``p_value`` and
-        ``p_adjusted`` (Benjamini-Hochberg); then those of the compared metrics; and ``error``,
+        ``corrected_peak``, ``best_`` with each parameter (in Hz or s), ``p_value``,
+        ``p_adjusted`` (Benjamini-Hochberg), ``peak_accuracy`` and ``below_guessing``, which marks
+        a peak that comes from regular errors; then those of the compared metrics; and ``error``,
         which is empty unless the neuron failed.
         """
         data = self.dataset
         names = ["neuron", "n_trials", "n_spikes", "count_information", "peak", "corrected_peak"]
         names += [f"best_{name}" for name in data["information"].dims[1:]]
-        names += ["p_value", "p_adjusted", "count_p_value"]
+        names += ["p_value", "p_adjusted", "peak_accuracy", "below_guessing", "count_p_value"]
         names += ["interval_peak", "interval_corrected_peak", "interval_p_value", "error"]
         return pd.DataFrame({name: data[name].values.tolist() for name in names if name in data})
 
@@ -106,6 +115,9 @@ class Screening(Report):
         names = f": {listing(found['neuron'], 8)}" if len(found) else ""
         test = f"{settings['n_shuffles']} shuffles, seed {settings['seed']}"
         rows += [("Significant", f"{len(found)} at a false discovery rate of 5% ({test}){names}")]
+        if len(wrong := found["neuron"][found["below_guessing"]]):
+            text = "trials reach their own class less often than by guessing at the peaks of"
+            rows += [("Note", f"{text} {listing(wrong, 8)}")]
         for metric, row in self.population.iterrows():
             text = (
                 f"{row['fraction_significant']:.0%} with p <= 0.05; mean corrected peak "

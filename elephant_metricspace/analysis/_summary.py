@@ -8,6 +8,7 @@ import xarray as xr
 
 from .._input.messages import listing
 from .._results import at_best
+from ..decoding._information import below_guessing
 from ._grid import as_rates, with_units
 from ._report import Rows
 
@@ -16,11 +17,12 @@ def summarise(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
     """The lines that an `AnalysisResult` prints."""
     best = at_best(dataset)
     neurons = settings["neurons"]
-    who = "1 neuron" if len(neurons) == 1 else f"{len(neurons)} neurons ({listing(neurons, 4)})"
+    who = "1 neuron" if len(neurons) == 1 else f"{len(neurons)} neurons: {listing(neurons, 4)}"
     peak = f"{best['information']:.4f} bits{at_point(parameters_of(best))}"
     possible = np.log2(dataset.sizes["true"])
     return [
-        ("Trials", f"{describe_trials(settings)}; {who}, {settings['n_spikes']} spikes"),
+        ("Trials", describe_trials(settings)),
+        ("Spikes", f"{settings['n_spikes']} from {who}"),
         ("Peak", f"{peak}, of {possible:.4g} possible; {best['accuracy']:.0%} assigned correctly"),
         *_precision(best),
         *_counts(dataset, settings),
@@ -117,9 +119,7 @@ def _fine_end(dataset: xr.Dataset, best: xr.Dataset) -> Rows:
 
 
 def _worse_than_guessing(best: xr.Dataset) -> Rows:
-    """H also rewards errors that are systematic, as leaving a trial out makes them among ties."""
-    table = best["confusion"].values / best["confusion"].values.sum()
-    if best["accuracy"] >= table.sum(axis=0) @ table.sum(axis=1) - 1e-9:
+    if not below_guessing(best["confusion"].values):
         return []
     text = "at the peak, trials reach their own class less often than by guessing; see confusion"
     return [("Note", text)]

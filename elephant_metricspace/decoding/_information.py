@@ -78,6 +78,11 @@ def plug_in(table: Floats) -> Floats:
     return np.where(bits > 1e-14, bits, 0.0)  # Independent rows and columns give exactly 0.
 
 
+def below_guessing(table: Floats) -> bool:
+    """Whether the diagonal is emptier than the margins imply. H rewards regular errors too."""
+    return bool(table.trace() < table.sum(axis=0) @ table.sum(axis=1) / table.sum() - 1e-9)
+
+
 def _treves_panzeri_bias(table: Floats, bins: str) -> Floats:
     possible = np.ones(table.shape, dtype=bool) if bins == "all" else table > 0
     rows, columns = possible.any(axis=-1).sum(axis=-1), possible.any(axis=-2).sum(axis=-1)

@@ -128,7 +128,7 @@ def spike_interval_distance(
     ends : {"min", "fix", "ignore"}
         How to treat the time from ``t_start`` to the first spike, and from the last to ``t_stop``.
         "fix" takes them as intervals, "min" as lower bounds that may grow for free, and "ignore"
-        leaves them out. "min" does not obey the triangle inequality.
+        leaves them out. With the last two, a train is 0 from its shifted copy.
     kernel : str or elephant.kernels.Kernel, optional
         As in `victor_purpura_distance`.
     other, n_jobs, progress
@@ -156,16 +156,22 @@ def spike_interval_distance(
     columns = rows if pairs.symmetric else _intervals(comparison.columns, ends)
     longest = max(rows.times.max(initial=0.0), columns.times.max(initial=0.0))
     intervals = Pairs(rows, columns, pairs.symmetric, 2 * pairs.rounding + ROUNDING * longest)
-    fill = partial(edit_distances, shape=shape, ordered=False, open_ends=ends == "min")
-    return evaluate(fill, intervals, [costs], n_jobs, progress)
+    fill = partial(edit_distances, shape=shape, ordered=False)
+    out = evaluate(fill, intervals, [costs], n_jobs, progress)
+    if ends == "min":
+        # Open ends match each other for free, so only the intervals between spikes count. But an
+        # empty train has one end where all others have two.
+        out += (pairs.rows.counts[:, None] == 0) != (pairs.columns.counts == 0)
+    return out
 
 
 def _intervals(responses: Responses, ends: str) -> Trains:
     trains = responses.trains
-    if ends == "ignore":
+    if ends != "ignore":
+        starts, stops = responses.extents(f"The interval metric with ends={ends!r}")
+    if ends != "fix":
         within = np.diff(trains.owners) == 0
         return Trains.of_one_neuron(np.diff(trains.times)[within], np.maximum(trains.counts - 1, 0))
-    starts, stops = responses.extents(f"The interval metric with ends={ends!r}")
     lefts = np.insert(trains.times, trains.offsets[:-1], starts)
     rights = np.insert(trains.times, trains.offsets[1:], stops)
     return Trains.of_one_neuron(rights - lefts, trains.counts + 1)

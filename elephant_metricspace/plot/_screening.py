@@ -14,8 +14,9 @@ from ._style import add_colour_bar, name_ticks, prepared
 def screening(result: Any, *, axes: Axes | None = None) -> Axes:
     """Draw each neuron's corrected information as a row, the best neuron at the top.
 
-    A dot marks the peak of each neuron whose adjusted p is at most 0.05. Neurons that failed
-    are grey. Parameters beyond the first are maximised over.
+    A dot marks the peak of each neuron whose adjusted p is at most 0.05, and a cross does
+    if its trials are assigned worse than by guessing. Neurons that failed are grey. Parameters
+    beyond the first are maximised over.
 
     Parameters
     ----------
@@ -42,12 +43,14 @@ def screening(result: Any, *, axes: Axes | None = None) -> Axes:
     image = axes.imshow(curves, shades, aspect="auto", interpolation="nearest", vmin=0, vmax=top)
     label = "Corrected information (bits)" if name == "corrected" else "Information (bits)"
     add_colour_bar(axes, image, label)
-    significant = data["p_adjusted"].values <= 0.05
-    rows, columns = np.nonzero(best & significant[:, None])
-    axes.plot(
-        columns, rows, "o", color="white", mec="black", mew=0.5, ms=min(6, 1 + 150 / len(best))
-    )
+    significant, wrong = data["p_adjusted"].values <= 0.05, data["below_guessing"].values
+    size = min(7, 2 + 150 / len(best))
+    for symbol, chosen in (("o", significant & ~wrong), ("X", significant & wrong)):
+        rows, columns = np.nonzero(best & chosen[:, None])
+        axes.plot(columns, rows, symbol, color="white", mec="black", mew=0.5, ms=size)
     name_ticks(axes.yaxis, range(len(best)), data["neuron"].values.tolist())
+    title = f"{significant.sum()} of {len(best)} with adjusted p ≤ 0.05"
+    crosses = "; crosses do worse than guessing" if (significant & wrong).any() else ""
+    axes.set_title(title + crosses, loc="left", fontsize="medium")
     axes.set_ylabel("Neuron")
-    axes.set_title(f"Dots: {significant.sum()} of {len(best)} with adjusted p ≤ 0.05", loc="left")
     return axes

@@ -18,7 +18,9 @@ from ._style import COLOURS, GREY, add_legend, colour, name_ticks, prepared
 _MOST_VECTOR_TICKS = 20_000
 
 
-def raster(trials: TrialsLike, labels: Any = None, *, axes: Axes | None = None) -> Axes:
+def raster(
+    trials: TrialsLike, labels: Any = None, *, neurons: Any = None, axes: Axes | None = None
+) -> Axes:
     """Draw a row of ticks for each trial, coloured by class, or by neuron if there are several.
 
     Parameters
@@ -26,13 +28,15 @@ def raster(trials: TrialsLike, labels: Any = None, *, axes: Axes | None = None) 
     trials : neo.Block, Segments, elephant.trials.Trials, SpikeTrains or lists of SpikeTrains
     labels : str, tuple of str, or sequence, optional
         As in `MetricSpaceAnalysis`. Trials are grouped by them.
+    neurons : int, str or sequence of them, optional
+        The neurons to draw, by position or name.
     axes : matplotlib.axes.Axes, optional
     """
     if isinstance(trials, Responses):
         responses, annotations = trials, None
     else:
         table = read_trials(trials)
-        responses, annotations = pack(table), table.annotations()
+        responses, annotations = pack(table.select(neurons)), table.annotations()
     size, trains = responses.n_trials, responses.trains
     if not size:
         raise ValueError("trials is empty. Pass at least one trial.")

@@ -67,6 +67,14 @@ def test_a_row_is_that_neurons_own_analysis(expected):
     assert_allclose(table["p_adjusted"], false_discovery_control(table["p_value"]))
 
 
+def test_significance_through_regular_errors_is_marked(expected):
+    twins = as_neo([[(trial // 2) / 20] for trial in range(36)])  # Always in the other class.
+    screen = ems.screen_neurons(twins, [0, 1] * 18, **SETTINGS)
+    assert screen.table.loc[0, ["peak_accuracy", "below_guessing"]].tolist() == [0, True]
+    assert "by guessing" in str(screen)
+    assert not expected.table["below_guessing"].any()
+
+
 def test_the_population_summary(expected):
     table, row = expected.table, expected.population.loc["victor_purpura"]
     at_peak = expected.dataset["corrected"].sel(cost_factor=expected.dataset["best_cost_factor"])

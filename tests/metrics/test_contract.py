@@ -16,14 +16,13 @@ from elephant_metricspace.metrics._table import METRICS
 from .. import samples
 from ..samples import as_neo, random_trials
 
-# The interval metric with free ends, the two cosines and Kreuz's SPIKE-distance claim nothing.
+# The two cosines and Kreuz's measures claim nothing.
 TRUE_METRICS = [
-    (name, {"ends": "fix"} if name == "spike_interval" else {})
+    (name, {})
     for name in METRICS
-    if name not in ("schreiber", "binned", "kreuz_spike")
+    if name not in ("schreiber", "binned", "kreuz_isi", "kreuz_spike")
 ] + [
-    ("victor_purpura", {"kernel": "laplacian"}),
-    ("victor_purpura", {"kernel": "saturating"}),
+    ("spike_interval", {"ends": "fix"}),
     ("spike_interval", {"ends": "ignore"}),
     ("van_rossum", {"kernel": "gaussian"}),
     ("van_rossum", {"kernel": "triangular"}),

@@ -1,0 +1,1 @@
+"""Benchmarks of elephant-metricspace. Run ``python -m benchmarks --help`` from the checkout."""
