@@ -1,5 +1,7 @@
 """Textbook recursions, compiled and threaded over pairs: what the library is measured against."""
 
+from collections.abc import Callable
+
 import numba
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -18,7 +20,7 @@ def _pairs(size: int) -> Integers:
     return np.random.default_rng(0).permutation(np.transpose(np.triu_indices(size, 1)))
 
 
-def spike_time(trains: list[Floats], costs: Floats):
+def spike_time(trains: list[Floats], costs: Floats) -> Callable[[], Floats]:
     """A function that computes the spike time distances; packing is done beforehand."""
     arguments = (*_packed(trains), _pairs(len(trains)), costs)
     return lambda: _spike_time(*arguments)
@@ -45,7 +47,7 @@ def _spike_time(times: Floats, offsets: Integers, pairs: Integers, costs: Floats
     return out
 
 
-def two_neurons(trials: list[Trial], costs: Floats, relabel_costs: Floats):
+def two_neurons(trials: list[Trial], costs: Floats, relabel_costs: Floats) -> Callable[[], Floats]:
     """The same for the recursion of Aronov (2003), which splits the cheaper trial by neuron."""
     split, offsets = _packed([train for trial in trials for train in trial])
     order = [np.concatenate(trial).argsort() for trial in trials]
@@ -107,13 +109,13 @@ def _three_indices(
     return layers[len(a) % 2, len(b), len(c)]
 
 
-def dense_assignment(trials: list[Trial], cost: float, relabel_cost: float):
-    """The same with SciPy's solver on the full matrix of links, on one thread."""
+def dense_assignment(trials: list[Trial], cost: float, relabel_cost: float) -> Callable[[], Floats]:
+    """The same with SciPy's solver on the full matrix of links, on one thread.
+
+    Spikes stay in the order of their neurons, in which the solver is faster than in that of time.
+    """
     times = [np.concatenate(trial) for trial in trials]
     neurons = [np.repeat(np.arange(len(trial)), list(map(len, trial))) for trial in trials]
-    orders = [each.argsort() for each in times]
-    times = [each[order] for each, order in zip(times, orders, strict=True)]
-    neurons = [each[order] for each, order in zip(neurons, orders, strict=True)]
 
     def compute() -> Floats:
         out = np.zeros((len(trials), len(trials)))

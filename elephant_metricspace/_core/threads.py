@@ -29,7 +29,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _POLL_SECONDS = 0.1
-_WORTH_THREADS_NANOSECONDS = 5e5
+_WORTH_THREADS_NANOSECONDS = 2e6  # Waking a core and joining its thread take up to a millisecond.
 _NEEDS_WATCHING_NANOSECONDS = 5e7
 
 

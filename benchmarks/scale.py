@@ -1,0 +1,160 @@
+"""How time and memory hold up at larger sizes, and how soon the library starts and stops."""
+
+import signal
+import subprocess
+import sys
+import tempfile
+import textwrap
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import neo
+import numpy as np
+import quantities as pq
+
+import elephant_metricspace as ems
+
+from .measuring import best_time, duration, megabytes, peak_bytes
+from .trains import COSTS, as_neo, poisson, population
+
+Lines = Iterator[tuple[str, str]]
+
+once = partial(best_time, budget=0, at_least=1)
+
+
+def _python(code: str, folder: str | None = None) -> str:
+    command = [sys.executable, "-c", textwrap.dedent(code)]
+    return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
+
+
+def many_trials() -> Lines:
+    """A whole analysis in a process of its own, whose peak memory includes the interpreter."""
+    for n_trials in (400, 4000):
+        code = f"""
+            import time, numpy as np, elephant_metricspace as ems
+            from benchmarks.trains import as_neo, poisson
+            trains = as_neo(poisson({n_trials}, 20))
+            ems.MetricSpaceAnalysis(trains[:16], np.arange(16) % 8).run()
+            start = time.perf_counter()
+            ems.MetricSpaceAnalysis(trains, np.arange({n_trials}) % 8).run()
+            status = dict(line.split(":") for line in open("/proc/self/status"))
+            print(time.perf_counter() - start, status["VmHWM"].split()[0])
+        """
+        seconds, kibibytes = map(float, _python(code).split())
+        outcome = f"{duration(seconds)}; the process peaks at {megabytes(1024 * kibibytes)}"
+        yield f"Analysis of {n_trials} trials, default grid, 1000 shuffles", outcome
+
+
+def one_long_train() -> Lines:
+    """The extra time should be that of the long train's own pairs."""
+    short, long = as_neo(poisson(400, 20)), as_neo(poisson(1, 50_000))
+    distance = partial(ems.victor_purpura_distance, cost_factor=COSTS * pq.Hz)
+    for title, call in [
+        ("400 short trains", partial(distance, short)),
+        ("Their pairs with one train of 50,000 spikes", partial(distance, long, other=short)),
+        ("All 401 together", partial(distance, short + long)),
+    ]:
+        call()
+        yield title, duration(best_time(call))
+
+
+def costly_metrics() -> Lines:
+    """The two metrics that have a limit on length."""
+    trains = as_neo(poisson(100, 20))
+    for metric in ("spike_motif", "spike_time_interval"):
+        ems.MetricSpaceAnalysis(trains[:4], [0, 1] * 2, metric=metric).run()
+        analysis = ems.MetricSpaceAnalysis(trains, [0, 1] * 50, metric=metric, progress=False)
+        yield f"Analysis by `{metric}`, 100 trials, 20 Hz", duration(once(analysis.run))
+
+
+def many_spikes() -> Lines:
+    """Memory for 100 neurons should follow the spikes."""
+    for length in (1, 10):
+        trials = [as_neo(poisson(100, 10, length, seed), length) for seed in range(2)]
+        call = partial(ems.multineuron_victor_purpura_distance, trials, 32 * pq.Hz, 1)
+        call()
+        outcome = f"{duration(best_time(call))}, {megabytes(peak_bytes(call))}"
+        yield f"Two trials of 100 neurons, {1000 * length:,} spikes each", outcome
+
+
+def surrogates() -> Lines:
+    """A sweep is the distances and the clustering of one data set."""
+    trains, labels = as_neo(poisson(400, 20)), np.arange(400) % 8
+    analysis = partial(ems.MetricSpaceAnalysis, trains, labels, n_shuffles=0, progress=False)
+    analysis().run()
+    yield "One sweep of 400 trials, with no shuffles", duration(best_time(lambda: analysis().run()))
+    for size in (10, 100):
+        call = partial(analysis().surrogate_test, "exchange", size)
+        yield f"{size} surrogates of it", f"{duration(once(call))}, {megabytes(peak_bytes(call))}"
+
+
+def many_neurons() -> Lines:
+    """From a continuous recording to the table."""
+    recording = neo.Segment()
+    recording.spiketrains.extend(as_neo(poisson(300, 10, 801), 801))
+    events = neo.Event(np.arange(400) * 2.0 * pq.s, labels=(np.arange(400) % 8).astype(str))
+    cut = partial(ems.cut_trials, recording, events, [0, 1] * pq.s)
+    trials, arrays, stop = cut(), population(400, 300, 10), 1 * pq.s
+
+    def construct() -> list[list[neo.SpikeTrain]]:
+        return [[neo.SpikeTrain(times, stop, pq.s) for times in trial] for trial in arrays]
+
+    yield "Constructing 120,000 SpikeTrains", duration(once(construct))
+    yield "Cutting 300 neurons into 400 trials", duration(once(cut))
+    screen = partial(ems.screen_neurons, trials, seed=0, progress=False)
+    screen(neurons=[0, 1])
+    for size in (30, 300):
+        call = partial(screen, neurons=range(size))
+        yield f"Screening {size} of them", f"{duration(once(call))}, {megabytes(peak_bytes(call))}"
+
+
+def start_up() -> Lines:
+    """Whole processes, with warm caches."""
+    ours = """
+        import quantities as pq, elephant_metricspace as ems
+        ems.victor_purpura_distance([[1] * pq.s, [2] * pq.s])
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        source = "import neo, numba\n\n@numba.njit(cache=True)\ndef double(x):\n    return 2 * x\n"
+        Path(folder, "trivial.py").write_text(source)
+        for title, call in [
+            (
+                "Importing Neo and Numba, and one cached call",
+                partial(_python, "import trivial; trivial.double(1.0)", folder),
+            ),
+            ("Importing the library, and a first distance", partial(_python, ours)),
+        ]:
+            call()
+            yield title, duration(best_time(call, at_least=7))
+
+
+def interruption() -> Lines:
+    """From the signal to the exception."""
+    trains, sent = as_neo(poisson(2, 1e6)), []
+
+    def interrupt() -> None:
+        sent.append(time.perf_counter())
+        signal.raise_signal(signal.SIGINT)
+
+    ems.victor_purpura_distance(as_neo(poisson(2, 1000)))
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(1.0, interrupt).start()
+    try:
+        ems.victor_purpura_distance(trains, progress=False)
+    except KeyboardInterrupt:
+        yield "Ctrl-C in one pair of a million spikes each", duration(time.perf_counter() - sent[0])
+
+
+STUDIES: list[Callable[[], Lines]] = [
+    many_trials,
+    one_long_train,
+    costly_metrics,
+    many_spikes,
+    surrogates,
+    many_neurons,
+    start_up,
+    interruption,
+]
