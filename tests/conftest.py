@@ -1,5 +1,6 @@
 import functools
 import hashlib
+import importlib.util
 import os
 import sys
 import tempfile
@@ -27,6 +28,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    if not (importlib.util.find_spec("pyspike") or os.environ.get("CI")):
+        for item in items:
+            if "kreuz" in item.nodeid:
+                item.add_marker(pytest.mark.skip(reason="needs the extra pyspike"))
 
 
 @pytest.fixture(scope="session")

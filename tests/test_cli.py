@@ -23,9 +23,10 @@ def run(data, tmp_path, monkeypatch, capsys):
     return run
 
 
-def test_demo_never_replaces_a_picture(run, tmp_path):
-    assert "bits at q = " in run("demo")
-    run("demo")
+def test_demo_never_replaces_a_picture(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["demo"]) == main(["demo"]) == 0
+    assert "bits at q = " in capsys.readouterr().out
     names = sorted(path.name for path in tmp_path.iterdir())
     assert names == ["metricspace-demo-2.png", "metricspace-demo.png"]
     assert (tmp_path / names[0]).read_bytes().startswith(b"\x89PNG")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import quantities as pq
 
 from .. import simulate
 from ..analysis import AnalysisResult, MetricSpaceAnalysis, screen_neurons
@@ -19,7 +20,8 @@ def demo(arguments: Namespace) -> None:
     """Analyse a simulated neuron whose counts are alike and whose timing differs."""
     picture, *tables = choose_paths(arguments.output, "metricspace-demo", [])
     trials = simulate.phase_discrimination(order=4, seed=arguments.seed)
-    analysis = MetricSpaceAnalysis(trials, seed=arguments.seed)
+    phases = [trial.annotations["stimulus"] * pq.deg for trial in trials]
+    analysis = MetricSpaceAnalysis(trials, phases, seed=arguments.seed)
     print("A simulated neuron fires at 20 Hz, modulated at 4 Hz; the stimulus sets the phase.")
     print(result := analysis.run())
     if arguments.output:

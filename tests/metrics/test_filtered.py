@@ -3,7 +3,6 @@ import sys
 import warnings
 
 import numpy as np
-import pyspike
 import pytest
 import quantities as pq
 from elephant import spike_train_dissimilarity as elephant
@@ -103,6 +102,8 @@ def test_boxcar_is_at_most_the_spike_time_metric_and_shares_its_limits(a, b):
 
 @pytest.mark.parametrize("measure", ["isi", "spike"])
 def test_kreuz_matches_pyspike(measure):
+    import pyspike
+
     trains = [train + 3 for train in random_trains([0, 1, 5, 20])]
     expected = getattr(pyspike, f"{measure}_distance_matrix")(
         [pyspike.SpikeTrain(train, (3, 4)) for train in trains]
