@@ -32,11 +32,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), on_first_compilation(_announce_compilation):
             warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
             COMMANDS[arguments.command](arguments)
-    except (ImportError, MemoryError, OSError, TypeError, ValueError) as error:
+    except (ImportError, MemoryError, NameError, OSError, TypeError, ValueError) as error:
         _tell("error", error)
         return 1
     except KeyboardInterrupt:
-        print("\nInterrupted.", file=sys.stderr)
+        advice = " The same command resumes." if getattr(arguments, "checkpoint", None) else ""
+        print(f"\nInterrupted.{advice}", file=sys.stderr)
         return 130
     return 0
 

@@ -80,7 +80,11 @@ def _add_analysis_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("analysis").add_argument
     add("--metric", default="victor_purpura", help="by name (default: %(default)s)")
     add("--grid", nargs="+", action="extend", default=[], metavar="VALUES", help=_GRID_HELP)
-    add("--exponent", default="-2", help="of the clustering, or 'median' (default: %(default)s)")
+    add(
+        "--exponent",
+        default="-2",
+        help="of the clustering, or 'median'; write --exponent=-inf (default: %(default)s)",
+    )
     add("--shuffles", type=int, default=1000, metavar="N", help="default: %(default)s")
     add(
         "--bias-correction",

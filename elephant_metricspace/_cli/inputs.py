@@ -77,22 +77,33 @@ def _table_events(arguments: Namespace) -> neo.Event:
     labels = arguments.label_column or ["label"]
     if len(labels) > 1:
         raise ValueError(f"An event table takes one --label-column; got {listing(labels)}.")
-    return io.read_event_table(
-        arguments.event_table,
-        time_column=arguments.time_column or "time",
-        label_column=labels[0],
-        units=getattr(pq, arguments.time_unit or "s"),
-        decimal=arguments.decimal,
-        encoding=arguments.encoding,
-    )
+    try:
+        return io.read_event_table(
+            arguments.event_table,
+            time_column=arguments.time_column or "time",
+            label_column=labels[0],
+            units=getattr(pq, arguments.time_unit or "s"),
+            decimal=arguments.decimal,
+            encoding=arguments.encoding,
+        )
+    except ValueError as error:
+        if arguments.time_column and arguments.label_column:
+            raise
+        raise ValueError(f"{error} Name columns with --time-column and --label-column.") from None
 
 
 def _neurons(given: list[str] | None, block: neo.Block) -> list[str | int] | None:
     """A number is a position only if no neuron has a number for its name."""
     if given is None:
         return None
-    numbered = any(name.isdecimal() for name in read_trials(block).neurons)
-    return [int(text) if text.isdecimal() and not numbered else text for text in given]
+    names = read_trials(block).neurons
+    if not any(map(str.isdecimal, names)):
+        return [int(text) if text.isdecimal() else text for text in given]
+    if unknown := [text for text in given if text not in names]:
+        raise ValueError(
+            f"--neurons: there is no {unknown[0]!r}. The file has {listing(names, 60)}."
+        )
+    return list(given)
 
 
 def _names(given: list[str] | None) -> str | tuple[str, ...] | None:

@@ -11,7 +11,7 @@ from .compilation import inlined, kernel
 from .limits import finite_rates
 from .packed import Floats, Integers, Pairs, Trains, partners, record
 from .threads import run, steps
-from .work_queue import claims
+from .work_queue import cancelled, claims
 
 
 class _Edges(NamedTuple):
@@ -82,6 +82,8 @@ def _fill(
 ) -> None:
     for row in claims(queue):
         for column in partners(pairs, row):
+            if cancelled(queue):
+                return
             integral = _integrate(rows, row, columns, column, rate, squared)
             record(out, pairs, plane, row, column, out[plane, row, column] + integral)
 

@@ -14,6 +14,7 @@ from .threads import steps
 
 #: A rate at which nothing reaches from one whole number to the next: exp(-1000) is 0.
 ISOLATING_RATE = 1000.0
+_NO_OVERFLOW = 1e100
 
 
 def ranked(pairs: Pairs) -> Pairs:
@@ -41,7 +42,7 @@ def finite_rates(
         part = slice(start, start + size)
         start += size
         if kind is None:
-            yield pairs, rates[part], out[part]
+            yield pairs, np.minimum(rates[part], _NO_OVERFLOW), out[part]
         elif kind == 0:
             at_once = pairs.map(lambda trains: trains._replace(times=np.zeros_like(trains.times)))
             yield at_once._replace(rounding=0.0), np.ones(size), out[part]

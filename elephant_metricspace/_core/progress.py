@@ -33,7 +33,12 @@ class ProgressBar:
             from tqdm import tqdm
 
             self._bar = tqdm(
-                desc=self._label, total=1.0, initial=fraction, bar_format=_FORMAT, miniters=0
+                desc=self._label,
+                total=1.0,
+                initial=fraction,
+                bar_format=_FORMAT,
+                miniters=0,
+                smoothing=0,
             )
 
     def close(self, *, finished: bool) -> None:

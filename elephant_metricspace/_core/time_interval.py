@@ -20,6 +20,12 @@ MAX_SPIKES = 100
 _PROHIBITIVE = 1e300  # Unlike infinity, it makes a move by 0 free.
 
 
+def table_bytes(pairs: Pairs) -> int:
+    """The most memory that one thread needs."""
+    m, n = (int(side.counts.max(initial=0)) for side in (pairs.rows, pairs.columns))
+    return 8 * WIDTH * (n + 2) * (m * n + 1)
+
+
 def time_interval_distances(
     pairs: Pairs, spike_costs: Floats, interval_costs: Floats, out: Floats
 ) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from .._core.packed import ROUNDING, Floats, Pairs
 from .messages import listing, warn
 from .packing import read_responses
-from .responses import Responses
+from .responses import Responses, with_merged_instants
 from .trials import TrialsLike
 
 # Times are too coarse once their spacing is this fraction of the time scale.
@@ -98,21 +98,32 @@ def in_order_of(reference: Responses, responses: Responses, argument: str) -> Re
     """`responses` with its neurons in the order that they have in `reference`."""
     if not (reference.n_trials and responses.n_trials):
         return responses
-    wanted, found = reference.neurons, responses.neurons
-    by_name = reference.named and responses.named and not set(wanted).isdisjoint(found)
-    if set(wanted) != set(found) if by_name else len(wanted) != len(found):
+    wanted, found = listing(reference.neurons), listing(responses.neurons)
+    order = reference.identities.find_in(responses.identities)
+    if reference.n_neurons != responses.n_neurons or None in (order or ()):
         raise ValueError(
-            f"The neurons of {argument} ({listing(found)}) do not match those of the trials "
-            f"({listing(wanted)}). Pass the same neurons in both."
+            f"The neurons of {argument} ({found}) do not match those of the trials ({wanted}). "
+            "Pass the same neurons in both."
         )
-    return responses.take_neurons([found.index(name) for name in wanted]) if by_name else responses
+    if order is not None:
+        return responses.take_neurons([index for index in order if index is not None])
+    # The names of a lone trial's trains may well be names of that trial.
+    if reference.identities.named and responses.identities.named and reference.n_trials > 1:
+        warn(
+            f"The neurons of {argument} ({found}) have other names than those of the trials "
+            f"({wanted}), and are matched by position."
+        )
+    return responses
 
 
 def _read(
     first: TrialsLike, other: TrialsLike, arguments: tuple[str, str]
 ) -> tuple[Responses, Responses]:
     rows = read_responses(first, arguments[0])
-    return rows, rows if other is None else read_responses(other, arguments[1])
+    sides = [rows] if other is None else [rows, read_responses(other, arguments[1])]
+    if rows is not first and any(side.shifted for side in sides):
+        sides = with_merged_instants(*sides)
+    return sides[0], sides[-1]
 
 
 def _check_overlap(given: TrialsLike, sides: tuple[Responses, Responses]) -> None:

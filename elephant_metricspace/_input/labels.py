@@ -9,7 +9,7 @@ import numpy as np
 import quantities as pq
 
 from .._core.packed import Integers
-from .messages import glimpse, listing
+from .messages import glimpse, listing, warn
 
 
 @dataclass(frozen=True)
@@ -65,11 +65,22 @@ def read_labels(
             read.append(_plain(value, (), units))
         except ValueError as error:
             raise ValueError(f"{argument}: the label of trial {trial} {error}.") from None
-    names = dict(reversed(read))
-    classes = sorted(names, key=_sort_key)
-    positions = {label: position for position, label in enumerate(classes)}
-    codes = np.array([positions[label] for label, _ in read], dtype=np.int64)
-    return Labels(tuple(classes), tuple(names[label] for label in classes), codes)
+    keys = [_sort_key(label) for label, _ in read]
+    examples = dict(zip(keys[::-1], read[::-1], strict=True))
+    positions = {key: position for position, key in enumerate(sorted(examples))}
+    classes, names = ([examples[key][part] for key in positions] for part in (0, 1))
+    _warn_of_spellings(classes, argument)
+    codes = np.array([positions[key] for key in keys], dtype=np.int64)
+    return Labels(tuple(classes), tuple(map(str, names)), codes)
+
+
+def _warn_of_spellings(classes: list[Hashable], argument: str) -> None:
+    spellings: dict[str, str] = {}
+    for label in classes:
+        if isinstance(label, str) and len(label.strip()) > 2:  # "A" and "a" are often meant.
+            other = spellings.setdefault(label.strip().casefold(), label)
+            if other != label:
+                warn(f"{argument}: {other!r} and {label!r} count as two classes. Is one a slip?")
 
 
 def _values(
@@ -107,6 +118,8 @@ def _plain(
     if isinstance(value, tuple | list) or np.ndim(value) > 0:
         parts = [_plain(item, (*place, index), units) for index, item in enumerate(value)]
         return tuple(part for part, _ in parts), ", ".join(text for _, text in parts)
+    if value is np.ma.masked:
+        value = None
     suffix = ""
     if isinstance(value, pq.Quantity):
         unit = units.setdefault(place, value.units)
@@ -122,7 +135,7 @@ def _plain(
         value = value.item()
     if isinstance(value, bytes):
         value = decode(value)
-    if value is None or value is np.ma.masked or _is_missing(value):
+    if value is None or _is_missing(value):
         raise ValueError(f"is missing ({glimpse(value)}). Label that trial or leave it out")
     if not isinstance(value, str | int | float):
         value = str(value)  # Dates, enums and the like; text can be sorted and saved.
@@ -131,7 +144,7 @@ def _plain(
 
 def _is_missing(value: Any) -> bool:
     try:
-        return bool(value != value or value == "")
+        return bool(value != value or value in ("", "nan"))  # NumPy turns NaN among text to that.
     except TypeError:  # pandas.NA is neither true nor false.
         return True
 
@@ -145,6 +158,9 @@ def decode(text: bytes) -> str:
 
 
 def _sort_key(label: Any) -> tuple[int, Any]:
+    """Orders labels of any type, and makes floats that agree to twelve digits one class."""
     if isinstance(label, tuple):
-        return 2, [_sort_key(part) for part in label]
+        return 2, tuple(map(_sort_key, label))
+    if isinstance(label, float) and not label.is_integer():
+        return 0, float(f"{label:.12g}")
     return (0 if isinstance(label, Real) else 1), label

@@ -49,14 +49,15 @@ def pack(table: TrialTable) -> Responses:
     # An extent that is open-ended or unknown says nothing about rounding.
     known_starts = starts[np.isfinite(starts)]
     magnitude = max(np.abs(times).max(initial=0.0), np.abs(known_starts).max(initial=0.0))
+    event_time = _largest_event_time(table)
     return Responses(
         packed,
-        table.neurons,
-        table.named,
+        table.identities,
         starts.reshape(shape),
         stops.reshape(shape),
-        float(magnitude + _largest_event_time(table)),
+        float(magnitude + event_time),
         resolution,
+        shifted=event_time > 0,
     )
 
 
@@ -136,17 +137,21 @@ def _check_unsorted(
     times: Floats, offsets: Integers, descents: Integers, describe: Describe
 ) -> None:
     """Unsorted times are fine, but rasters and padded rows are unsorted too."""
-    owners = np.searchsorted(offsets, descents, "right") - 1
-    counts = np.diff(offsets)
-    matrix = len(counts) > 1 and np.ptp(counts) == 0
-    if np.ptp(counts) == 0 and counts[0] >= 4 and np.isin(times, (0, 1, 1e-3)).all():  # s or ms
-        raise ValueError(raster_message(describe(owners[0])))
+    owners, counts = np.searchsorted(offsets, descents, "right") - 1, np.diff(offsets)
     to_zero = times[descents] == 0
-    for start, owner in zip(descents[to_zero], owners[to_zero], strict=True):
-        tail = times[start : offsets[owner + 1]]
-        if not tail.any() and len(tail) >= (1 if matrix else 2):
-            warn(
-                f"{describe(owner)} ends in zeros after later times, which looks like padding. "
-                "They count as spikes at time 0; drop them with np.trim_zeros(row, 'b')."
-            )
-            return
+    tails = {
+        owner: times[start : offsets[owner + 1]]
+        for start, owner in zip(descents[to_zero][::-1], owners[to_zero][::-1], strict=True)
+    }  # Each train from where it first falls to zero.
+    for step in (1, 1e-3):  # Bins that were given the unit s or ms.
+        binary = np.isin(times, (0, step)).all()
+        counted = np.isin(times, step * np.arange(5)).all() and any(map(np.any, tails.values()))
+        if tails and counts.max() >= 4 and (binary or counted):
+            raise ValueError(raster_message(describe(min(tails))))
+    shortest_padding = 1 if len(counts) > 1 and np.ptp(counts) == 0 else 2
+    padded = [i for i, tail in tails.items() if not tail.any() and len(tail) >= shortest_padding]
+    if padded:
+        warn(
+            f"{describe(min(padded))} ends in zeros after later times, which looks like padding. "
+            "They count as spikes at time 0; drop them with np.trim_zeros(row, 'b')."
+        )

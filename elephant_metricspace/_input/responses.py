@@ -7,6 +7,8 @@ import numpy as np
 import quantities as pq
 
 from .._core.packed import ROUNDING, Floats, Integers, Trains
+from .instants import merge_instants
+from .neurons import Identities
 
 # No acquisition system resolves a nanosecond, and sums of sample times drift by far less.
 _LEAST_EDGE_TOLERANCE = 1e-9
@@ -29,12 +31,17 @@ class Responses:
     """
 
     trains: Trains
-    neurons: tuple[str, ...]
-    named: bool  # Whether the names identify the neurons, or only number them.
+    identities: Identities
     starts: Floats  # (trial, neuron); NaN for plain times, which have no extent.
     stops: Floats
     magnitude: float  # The largest absolute time before any shift, which sets the rounding.
     resolution: float  # The spacing of the stored times if narrower than float64, else 0.
+    shifted: bool  # Whether an event's time is known to have been subtracted.
+
+    @property
+    def neurons(self) -> tuple[str, ...]:
+        """The neurons' names."""
+        return self.identities.names
 
     @property
     def n_trials(self) -> int:
@@ -71,7 +78,7 @@ class Responses:
         return replace(
             self,
             trains=renumbered.keep(renumbered.neurons >= 0),
-            neurons=tuple(self.neurons[index] for index in indices),
+            identities=self.identities.take(indices),
             starts=self.starts[:, indices],
             stops=self.stops[:, indices],
         )
@@ -90,7 +97,7 @@ class Responses:
         """New SpikeTrains by trial and neuron; plain times where the extent is unknown."""
         trials: list[list[pq.Quantity]] = [[] for _ in range(self.n_trials)]
         for neuron, trains in enumerate(self.trains.by_neuron(self.n_neurons)):
-            name = self.neurons[neuron] if self.named else None
+            name = self.neurons[neuron] if self.identities.named else None
             for trial, times in enumerate(np.split(trains.times, trains.offsets[1:-1])):
                 start, stop = self.starts[trial, neuron], self.stops[trial, neuron]
                 trials[trial].append(
@@ -101,3 +108,13 @@ class Responses:
                     )
                 )
         return trials
+
+
+def with_merged_instants(*sides: Responses, clock: float = 0.0) -> list[Responses]:
+    """The responses after `merge_instants`, as if cut from a recording at least `clock` long."""
+    magnitude = max(clock, *(side.magnitude for side in sides))
+    merged = merge_instants([side.trains for side in sides], ROUNDING * magnitude)
+    return [
+        replace(side, trains=trains, magnitude=magnitude)
+        for side, trains in zip(sides, merged, strict=True)
+    ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import neo
@@ -10,7 +11,7 @@ import quantities as pq
 from neo.io.proxyobjects import SpikeTrainProxy
 
 from .messages import glimpse
-from .neurons import Rows, match_neurons, select_neurons
+from .neurons import Identities, Rows, match_neurons
 
 #: A Block, Segments, Elephant's Trials, lists of spike trains, or one spike train per trial.
 TrialsLike = Any
@@ -21,10 +22,14 @@ class TrialTable:
     """The user's own objects by trial and neuron. No spike time has been read yet."""
 
     rows: Rows  # None stands for a neuron that a trial lacks.
-    neurons: tuple[str, ...]
-    named: bool
+    identities: Identities
     sources: list[Any]  # Each trial as it came.
     argument: str
+
+    @cached_property
+    def neurons(self) -> tuple[str, ...]:
+        """The neurons' names."""
+        return self.identities.names
 
     def annotations(self) -> list[Mapping[str, Any]]:
         """Each trial's annotations: its Segment's, else those of its first train."""
@@ -41,12 +46,12 @@ class TrialTable:
 
     def select(self, neurons: Any) -> "TrialTable":
         """The neurons given by position or name; None is all of them."""
-        positions = select_neurons(neurons, self.neurons)
-        return replace(
-            self,
-            rows=[[row[position] for position in positions] for row in self.rows],
-            neurons=tuple(self.neurons[position] for position in positions),
-        )
+        return self.take_neurons(self.identities.select(neurons))
+
+    def take_neurons(self, indices: list[int]) -> "TrialTable":
+        """The neurons at the given positions."""
+        rows = [[row[index] for index in indices] for row in self.rows]
+        return replace(self, rows=rows, identities=self.identities.take(indices))
 
     def take(self, indices: Iterable[int]) -> "TrialTable":
         """The trials at the given positions."""
@@ -72,11 +77,11 @@ def read_trials(trials: TrialsLike, argument: str = "trials") -> TrialTable:
         raise ValueError(
             f"{argument} holds no spike trains. A trial without spikes needs an empty SpikeTrain."
         )
-    block = sources[0].block if sources and isinstance(sources[0], neo.Segment) else None
+    segments = bool(sources) and isinstance(sources[0], neo.Segment)
+    first = next((row[0] for row in rows if row), None)
+    block = getattr(sources[0] if segments else getattr(first, "segment", None), "block", None)
     groups = [] if block is None else [each for group in block.groups for each in group.walk()]
-    rows, names = match_neurons(rows, groups, argument)
-    numbered = tuple(map(str, range(len(rows[0]) if rows else 1)))
-    return TrialTable(rows, names or numbered, names is not None, sources, argument)
+    return TrialTable(*match_neurons(rows, groups, argument, segments=segments), sources, argument)
 
 
 def _is_train(item: Any) -> bool:

@@ -32,7 +32,8 @@ def scale_of(quantity: pq.Quantity) -> Scale:
     """The size of a quantity's unit."""
     key: tuple[Any, ...] = ()
     for unit, power in quantity._dimensionality.items():  # The public property copies: 5x slower.
-        key += (unit._name, power)
+        definition = getattr(unit, "_definition", None)  # Users may reuse a name such as "tick".
+        key += (unit._name, power, None if definition is None else np.ndarray.item(definition))
     return _scales.get(key) or _scales.setdefault(key, _measure(quantity.units.simplified))
 
 

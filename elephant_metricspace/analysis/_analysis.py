@@ -108,7 +108,7 @@ class MetricSpaceAnalysis:
         table = read_trials(trials)
         classes, groups = read_design(table, labels, blocks)
         self._problem = read_problem(table.select(neurons), classes, groups, settings)
-        self._neurons, self._n_jobs, self._progress = neurons, n_jobs, progress
+        self._n_jobs, self._progress = n_jobs, progress
         self._result: AnalysisResult | None = None
 
     def run(self) -> AnalysisResult:
@@ -134,7 +134,7 @@ class MetricSpaceAnalysis:
         New trials are aligned and cut like the labelled ones. A seeded draw decides between tied
         classes. `point` is as in `distances`.
         """
-        new = _prediction.read_new_trials(self._problem, new_trials, self._neurons)
+        new = _prediction.read_new_trials(self._problem, new_trials)
         arguments = self._arguments(point)
         with self._job("Predicting"):
             return _prediction.predict(self._problem, new, arguments)

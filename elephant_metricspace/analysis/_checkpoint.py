@@ -10,11 +10,13 @@ import os
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
+import quantities as pq
 
+from .._input.messages import glimpse
 from ._dataset import describe_settings
 from ._files import PathLike, replacing
 from ._neuron import Record
@@ -55,10 +57,11 @@ class Checkpoint:
                 temporary.write_text(json.dumps(header) + "\n")
             return {}
         for name, value in header["settings"].items():
-            if json.dumps(value) != json.dumps(self._header["settings"].get(name)):
+            logged = self._header["settings"].get(name)
+            if json.dumps(value) != json.dumps(logged):
                 raise ValueError(
-                    f"The checkpoint {self._path} is from other settings: {name} differs. "
-                    f"{_WAY_OUT}"
+                    f"The checkpoint {self._path} is from other settings: {name} was "
+                    f"{glimpse(logged)}. Use that again to resume. Otherwise: {_WAY_OUT}"
                 )
         if header["data"] != self._header["data"]:
             raise ValueError(
@@ -138,17 +141,19 @@ def _code_digest(settings: Settings) -> str | None:
     return hashlib.sha256(_fingerprint(settings.measure.function).encode()).hexdigest()
 
 
-def _fingerprint(item: Any) -> str:
-    """Code and the plain values bound to it. Other objects count by type: their repr may vary."""
+def _fingerprint(item: Any, depth: int = 0) -> str:
+    """Code and the plain values that it uses. Other objects count by type: their repr may vary."""
     if isinstance(item, partial):
-        return _fingerprint((item.func, item.args, tuple(item.keywords.items())))
+        return _fingerprint((item.func, item.args, tuple(item.keywords.items())), depth)
     if isinstance(item, CodeType):
         return _fingerprint((item.co_code, item.co_names, item.co_consts))
-    if hasattr(item, "__code__"):
-        cells = (cell.cell_contents for cell in item.__closure__ or ())
-        bound = tuple(value for value in cells if not callable(value))
-        return _fingerprint((item.__code__, item.__defaults__, bound))
+    if isinstance(item, FunctionType) and depth == 0:
+        enclosed = tuple(cell.cell_contents for cell in item.__closure__ or ())
+        used = map(item.__globals__.get, item.__code__.co_names)
+        constants = tuple(value for value in used if isinstance(value, float | pq.Quantity))
+        defaults = (item.__defaults__, tuple((item.__kwdefaults__ or {}).items()))
+        return _fingerprint((item.__code__, defaults, enclosed, constants), depth + 1)
     if isinstance(item, tuple):
-        return f"({', '.join(map(_fingerprint, item))})"
+        return f"({', '.join(_fingerprint(part, depth) for part in item)})"
     plain = isinstance(item, str | bytes | int | float | np.ndarray | np.generic)
-    return repr(item) if plain else type(item).__name__
+    return repr(item) if plain else getattr(item, "__qualname__", type(item).__name__)

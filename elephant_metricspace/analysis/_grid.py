@@ -82,6 +82,8 @@ class Grid:
     def coordinates(self) -> dict[str, xr.Variable]:
         """The axes and the fixed numbers, with their units."""
         scalars = {name: value for name, value in self.fixed.items() if _is_number(value)}
+        if has_own_width(self.fixed):
+            scalars.pop("cost_factor", None)
         found = {}
         for name, value in (self.axes | scalars).items():
             attributes = {"symbol": _SYMBOLS.get(name, name)}
@@ -95,6 +97,11 @@ class Grid:
         """Information over the grid, after some `leading` dimensions."""
         dimensions = (*leading, *self.axes)
         return xr.DataArray(values, self.coordinates(), dimensions, name, {"units": "bit"})
+
+
+def has_own_width(parameters: Mapping[str, Any]) -> bool:
+    """Whether one of Elephant's kernel objects takes the place of ``cost_factor``."""
+    return hasattr(parameters.get("kernel"), "sigma")
 
 
 def as_rates(values: Any) -> Floats | None:
@@ -146,6 +153,10 @@ def _is_number(value: Any) -> bool:
 
 def _read_axis(value: Any, name: str) -> Any:
     values = value if isinstance(value, pq.Quantity) else np.array(value)
+    if values.dtype.kind not in "biufU":
+        raise TypeError(f"parameters[{name!r}] must be all numbers or all text; got {value}.")
+    if values.dtype.kind == "b":  # As a coordinate, True and False would act as a mask.
+        values = values.astype(int)
     if not len(values) or len(set(np.asarray(values).tolist())) < len(values):
         raise ValueError(
             f"parameters[{name!r}] must have at least one value and none twice; got {values}."

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import quantities as pq
 
 from .._core.packed import Floats
 from .._core.threads import steps
@@ -16,7 +17,7 @@ from .._input.memory import require_memory
 from .._input.messages import glimpse, listing
 from .._input.responses import Responses
 from ..metrics._table import METRICS
-from ._grid import Grid, Index
+from ._grid import Grid, Index, has_own_width
 
 # The most distances to hold at once, unless a single matrix is larger.
 _BLOCK_BYTES = 2**28
@@ -109,7 +110,8 @@ def read_measure(metric: Any, parameters: Mapping[str, Any] | None) -> Measure:
         )
     for name, row in METRICS.items():
         if metric is row.function or (isinstance(metric, str) and metric == name):
-            ordered = _in_argument_order({**row.grid, **given}, row.function, name)
+            usual = {"cost_factor": 1 * pq.Hz} if has_own_width(given) else row.grid
+            ordered = _in_argument_order({**usual, **given}, row.function, name)
             grid = Grid.from_parameters(ordered, row.grid)
             return Measure(name, row.function, grid, True, row.several_neurons)
     if not callable(metric):

@@ -24,14 +24,17 @@ def prepare_neuron(
     table: TrialTable, labels: Labels, blocks: Labels | None, settings: Settings
 ) -> Problem | Exception:
     """The analysis of the trials in which the neuron was recorded, or why there can be none."""
+    n_trials = len(table.rows)
     present = np.flatnonzero([train is not None for [train] in table.rows])
     try:
-        if len(present) < len(table.rows):
+        if len(present) < n_trials:
             table, labels = table.take(present), labels.take(present)
             blocks = None if blocks is None else blocks.take(present)
             labels.require_trials(2, "A neuron that some trials lack")
         return read_problem(table, labels, blocks, settings)
     except (TypeError, ValueError) as error:
+        if len(present) < n_trials:
+            return type(error)(f"{error} Trials count among the {len(present)} with this neuron.")
         return error
 
 

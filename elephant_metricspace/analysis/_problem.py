@@ -11,12 +11,15 @@ from .._input.labels import Labels, read_labels
 from .._input.messages import check_choice
 from .._input.packing import pack
 from .._input.parameters import Seed, count, read_seed
-from .._input.responses import Responses
+from .._input.responses import Responses, with_merged_instants
 from .._input.trials import TrialTable
 from .._input.windows import Window, aligned_on_start, needs_alignment, read_window, restrict
 from ..decoding._confusion import read_exponent, true_labeling
 from ..decoding._resampling import decode, with_shuffles
 from ._measure import Measure, read_measure
+
+# Users cut trials themselves too, so allow for the rounding of a clock of ten hours.
+_UNSEEN_CLOCK = 36_000.0
 
 # Each use of chance has its own stream, so that no result depends on what was called before.
 _STREAMS = ("shuffles", "surrogates", "subsets", "ties")
@@ -94,6 +97,7 @@ class Problem:
     labels: Labels
     blocks: Labels | None
     aligned: bool
+    from_zero: bool  # Whether every trial started at time 0 as it came.
     settings: Settings
 
     @property
@@ -123,7 +127,8 @@ def read_problem(
 ) -> Problem:
     """Pack, align and cut the trials."""
     responses = pack(table)
-    aligned = needs_alignment(responses, settings.align)
+    aligned, from_zero = needs_alignment(responses, settings.align), not responses.starts.any()
     responses = restrict(aligned_on_start(responses) if aligned else responses, settings.window)
+    [responses] = with_merged_instants(responses, clock=_UNSEEN_CLOCK)
     settings.measure.check(responses)
-    return Problem(responses, labels, blocks, aligned, settings)
+    return Problem(responses, labels, blocks, aligned, from_zero, settings)

@@ -86,7 +86,7 @@ def screen_neurons(
     with job("Neurons", n_jobs, progress):
         prepared = []
         for position in range(len(table.neurons)):
-            prepared.append(prepare_neuron(table.select(position), *design, shared))
+            prepared.append(prepare_neuron(table.take_neurons([position]), *design, shared))
             report(0.0)
         problems = {i: each for i, each in enumerate(prepared) if isinstance(each, Problem)}
         if not problems:  # Then the fault is in the call, not in a neuron.

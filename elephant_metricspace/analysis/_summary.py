@@ -9,6 +9,7 @@ import xarray as xr
 from .._input.messages import listing
 from .._results import at_best
 from ..decoding._information import below_guessing
+from ..decoding._resampling import EQUAL_BITS
 from ._grid import as_rates, with_units
 from ._report import Rows
 
@@ -17,18 +18,19 @@ def summarise(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
     """The lines that an `AnalysisResult` prints."""
     best = at_best(dataset)
     neurons = settings["neurons"]
-    who = "1 neuron" if len(neurons) == 1 else f"{len(neurons)} neurons: {listing(neurons, 4)}"
+    who = f"{len(neurons)} neurons:" if len(neurons) > 1 else "neuron"
     peak = f"{best['information']:.4f} bits{at_point(parameters_of(best))}"
     possible = np.log2(dataset.sizes["true"])
     return [
         ("Trials", describe_trials(settings)),
-        ("Spikes", f"{settings['n_spikes']} from {who}"),
+        ("Spikes", f"{settings['n_spikes']} from {who} {listing(neurons, 4)}"),
         ("Peak", f"{peak}, of {possible:.4g} possible; {best['accuracy']:.0%} assigned correctly"),
-        *_precision(best),
+        *_precision(dataset, best),
         *_counts(dataset, settings),
         *_significance(best, settings),
         *_fine_end(dataset, best),
         *_worse_than_guessing(best),
+        *([] if settings["n_spikes"] else [("Note", "there are no spikes; check the window")]),
     ]
 
 
@@ -45,7 +47,10 @@ def at_point(parameters: Mapping[str, xr.DataArray | xr.Variable]) -> str:
 
 def describe_trials(settings: dict[str, Any]) -> str:
     """The number of trials and classes, and the window."""
-    text = f"{len(settings['trial_classes'])} in {len(settings['classes'])} classes"
+    sizes = np.bincount(settings["trial_classes"])
+    text = f"{sizes.sum()} in {len(sizes)} classes"
+    if np.ptp(sizes):
+        text += f" of {sizes.min()} to {sizes.max()}"
     if settings["window"]:
         text += ", {:.10g} to {:.10g} s".format(*settings["window"])
     return text + (", aligned on each trial's start" if settings["align"] else "")
@@ -68,7 +73,7 @@ def _duration(time: Any) -> str:
     return f"{time:.4g} s" if time >= 1 else f"{1000 * time:.4g} ms"
 
 
-def _precision(best: xr.Dataset) -> Rows:
+def _precision(dataset: xr.Dataset, best: xr.Dataset) -> Rows:
     texts = []
     for coordinate in parameters_of(best).values():
         symbol, rate = coordinate.attrs["symbol"], as_rates(with_units(coordinate))
@@ -80,7 +85,22 @@ def _precision(best: xr.Dataset) -> Rows:
             texts.append(f"1/{symbol} = {_duration(1 / rate)} (2/{symbol} = {_duration(2 / rate)})")
         else:
             texts.append(f"{symbol} = {_duration(1 / rate)}")
+        texts += _equal_peaks(dataset, best, str(coordinate.name))
     return [("Precision", "; ".join(texts))] if texts else []
+
+
+def _equal_peaks(dataset: xr.Dataset, best: xr.Dataset, name: str) -> list[str]:
+    """The best point is the coarsest of equal ones, which says little if there are finer ones."""
+    if name not in dataset["information"].dims:
+        return []
+    tied = (dataset["information"] >= best["information"] - EQUAL_BITS).any(
+        [other for other in dataset["information"].dims if other != name]
+    )
+    values = dataset[name][tied.values]
+    if len(values) == 1 or not best["information"]:
+        return []
+    finest = values[int(np.argmax(as_rates(with_units(values))))]  # type: ignore[arg-type]
+    return [f"H is as high at {_equation(finest)}"]
 
 
 def _counts(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
@@ -102,7 +122,7 @@ def _significance(best: xr.Dataset, settings: dict[str, Any]) -> Rows:
         return [*rows, ("Chance", "not tested, since n_shuffles is 0")]
     shuffles = "shuffles within blocks" if settings["trial_blocks"] else "label shuffles"
     chance = (
-        f"{best['chance']:.4f} bits there; the peak exceeds the mean shuffled peak by "
+        f"{best['chance']:.4f} bits there; the peak less the mean shuffled peak is "
         f"{best['corrected_peak']:.4f} bits"
     )
     p = describe_p(float(best["p_value"]), settings["n_shuffles"], shuffles)

@@ -29,8 +29,9 @@ def discriminant_index(between: ArrayLike, within: ArrayLike) -> float:
         values = check_range(numbers(given, name), name)
         if not values.size or values.max() == math.inf:
             raise ValueError(f"{name} must hold at least one distance, and only finite ones.")
-        means.append(float(values.mean()))
-        variance += float(values.var())
+        first = values.flat[0]  # Relative to this, equal values have exactly no variance.
+        means.append(float(first + (values - first).mean()))
+        variance += float((values - first).var())
     difference = means[0] - means[1]
     if variance == 0:
         return math.copysign(math.inf, difference) if difference else 0.0

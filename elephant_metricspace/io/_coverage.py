@@ -98,8 +98,8 @@ def warn_of_overlap(windows: Windows) -> None:
         warn(
             f"The windows of neighbouring events overlap in {shared.sum()} places, so these trials "
             "share spikes and are not independent. The closest events are "
-            f"{np.diff(ordered.events)[shared].min():g} s apart: shorten the window to that, or "
-            "leave events out."
+            f"{np.diff(ordered.events)[shared].min():g} s apart: check the unit of their times, "
+            "shorten the window to that, or leave events out."
         )
 
 

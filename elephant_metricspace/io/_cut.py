@@ -153,7 +153,7 @@ def _select(table: TrialTable, neurons: Any, events: Any) -> TrialTable:
     ]
     if not positions:
         raise ValueError("Every spike train of recording is among the events; no neuron is left.")
-    return table.select(positions)
+    return table.take_neurons(positions)
 
 
 def _windows(events: Any, edges: Window, table: TrialTable) -> Windows:

@@ -5,7 +5,9 @@ import quantities as pq
 
 from .._core import motif, time_interval
 from .._core.packed import Floats, Pairs
+from .._core.threads import thread_count
 from .._input.comparison import compare_trains
+from .._input.memory import require_memory
 from .._input.parameters import rate_sweep
 from .._input.trials import TrialsLike
 from ._sweep import evaluate
@@ -95,6 +97,12 @@ def spike_time_interval_distance(
     comparison = compare_trains(spiketrains, other)
     _check_lengths(comparison.pairs, time_interval.MAX_SPIKES, "spike_time_interval_distance")
     comparison.check_resolution(np.hstack(sweeps))
+    n_threads = min(thread_count(n_jobs), comparison.rows.n_trials)
+    require_memory(
+        n_threads * time_interval.table_bytes(comparison.pairs),
+        f"Trains this long, on {n_threads} threads,",
+        "Use fewer threads with n_jobs=, or a shorter window.",
+    )
     return evaluate(_fill_grid, comparison.pairs, sweeps, n_jobs, progress)
 
 

@@ -10,6 +10,7 @@ from .._core.edit import edit_distances
 from .._core.matrices import count_differences
 from .._core.packed import ROUNDING, Floats, Pairs, Trains
 from .._input.comparison import compare_trains
+from .._input.instants import merge_instants
 from .._input.messages import check_choice
 from .._input.responses import Responses
 from .._input.trials import TrialsLike
@@ -152,10 +153,11 @@ def spike_interval_distance(
     comparison = compare_trains(spiketrains, other, timing=False)
     comparison.check_resolution(costs)
     pairs = comparison.pairs
-    rows = _intervals(comparison.rows, ends)
-    columns = rows if pairs.symmetric else _intervals(comparison.columns, ends)
-    longest = max(rows.times.max(initial=0.0), columns.times.max(initial=0.0))
-    intervals = Pairs(rows, columns, pairs.symmetric, 2 * pairs.rounding + ROUNDING * longest)
+    given = [comparison.rows] if pairs.symmetric else [comparison.rows, comparison.columns]
+    sides = [_intervals(responses, ends) for responses in given]
+    rounding = 2 * pairs.rounding + ROUNDING * max(side.times.max(initial=0.0) for side in sides)
+    sides = merge_instants(sides, rounding)
+    intervals = Pairs(sides[0], sides[-1], pairs.symmetric, rounding)
     fill = partial(edit_distances, shape=shape, ordered=False)
     out = evaluate(fill, intervals, [costs], n_jobs, progress)
     if ends == "min":

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
+from string import digits
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -39,10 +41,22 @@ def marker(index: int) -> str:
     return _MARKERS[(turn + position) % len(_MARKERS)]
 
 
-def shortened(name: object) -> str:
-    """A name that leaves room for the picture; both ends stay, since either may set it apart."""
-    text, half = str(name), _LONGEST_NAME // 2
-    return text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[1 - half :]}"
+def shortened(names: Sequence[object]) -> list[str]:
+    """Names that leave room for the picture. Long ones first lose what all of them share."""
+    texts, half = list(map(str, names)), _LONGEST_NAME // 2
+    if len(set(texts)) > 1 and max(map(len, texts)) > _LONGEST_NAME:
+        head = _shared_start(texts)
+        tail = _shared_start([text[head:][::-1] for text in texts])
+        head, tail = head * (head > 3), tail * (tail > 3)
+        texts = ["…" * bool(head) + t[head : len(t) - tail] + "…" * bool(tail) for t in texts]
+    short = [t if len(t) <= _LONGEST_NAME else f"{t[:half]}…{t[1 - half :]}" for t in texts]
+    return short if len(set(short)) == len(set(texts)) else texts
+
+
+def _shared_start(texts: list[str]) -> int:
+    """Its length, short of any digits: "image10" and "image12" must keep their whole numbers."""
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    return len("".join(letters[0] for letters in shared).rstrip(digits))
 
 
 def add_legend(axes: Axes, handles: Sequence[Any], names: Sequence[str], *, beside: bool) -> None:
@@ -58,10 +72,11 @@ def add_legend(axes: Axes, handles: Sequence[Any], names: Sequence[str], *, besi
         columnspacing=0.6,
         handletextpad=0.4,
         labelspacing=0.3,
+        markerscale=1 if len(names) <= len(COLOURS) else 1.6,
         **place,
     )
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set(text=shortened(name), **AS_TEXT)
+    for text, name in zip(legend.get_texts(), shortened(names), strict=True):
+        text.set(text=name, **AS_TEXT)
 
 
 def add_colour_bar(axes: Axes, image: Any, label: str) -> None:
@@ -72,7 +87,7 @@ def add_colour_bar(axes: Axes, image: Any, label: str) -> None:
 def name_ticks(axis: Any, positions: Any, names: Sequence[object], **options: Any) -> None:
     """Label an axis with names, in smaller type when there are many."""
     step = max(1, math.ceil(len(names) / _MOST_TICKS))
-    texts = [shortened(name) for name in names[::step]]
-    size = "medium" if len(texts) <= 10 else "x-small" if len(texts) <= 24 else 5
+    texts = shortened(names)[::step]
+    size = "medium" if len(texts) <= 10 else "x-small" if len(texts) <= 24 else 6
     axis.set_ticks(positions[::step], texts, fontsize=size, **AS_TEXT, **options)
     axis.set_tick_params(length=0)

@@ -118,7 +118,7 @@ def _as_segments(responses: Responses, table: TrialTable) -> list[neo.Segment]:
         start, stop = responses.starts[trial, neuron], responses.stops[trial, neuron]
         original = table.rows[trial][neuron]
         # The name may have come from a Group, which the new train is not in.
-        name = responses.neurons[neuron] if responses.named else original.name
+        name = responses.neurons[neuron] if responses.identities.named else original.name
         train = neo.SpikeTrain(
             reflect(times, start, stop), stop, units=pq.s, t_start=start, name=name
         )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import quantities as pq
 from elephant import spike_train_dissimilarity as elephant
+from elephant.kernels import GaussianKernel
 from numpy.testing import assert_allclose, assert_array_equal
 
 import elephant_metricspace as ems
@@ -118,6 +119,7 @@ def test_equal_peaks_go_to_the_coarsest(metric, parameters, best):
     result = analyse(trains, CODES, metric=metric, parameters=parameters).run()
     assert list(result.best_parameters.values()) == [best]
     assert "fine end" not in str(result)
+    assert "H is as high at" in str(result)
 
 
 def test_a_peak_at_the_fine_end_is_flagged():
@@ -142,6 +144,12 @@ def test_the_grid_follows_the_order_of_arguments_and_is_split_without_effect(mon
     monkeypatch.setattr("elephant_metricspace.analysis._measure._BLOCK_BYTES", 2 * 8 * 18**2)
     split = analyse(experiment(n_neurons=2), **options).run().dataset
     assert_allclose(split["shuffled_information"], whole["shuffled_information"])
+
+
+def test_a_kernel_object_leaves_no_cost_to_report():
+    result = analyse(parameters={"kernel": GaussianKernel(5 * pq.ms)}).run()
+    assert result.best_parameters == {}
+    assert "Precision" not in str(result)
 
 
 def test_matrices_and_time_scales_are_not_axes():
@@ -251,6 +259,21 @@ class TestPredict:
             )
         with pytest.raises(ValueError, match="runs past"):
             analysis.predict([as_neo([0.1], t_stop=0.5)])
+
+    def test_unnamed_neurons_are_reordered_like_the_labelled_ones(self):
+        trials = [as_neo([[0.1 + i / 100], [0.8]][:: 1 - 2 * (i % 2)]) for i in range(8)]
+        options = {"metric": "multineuron_boxcar", "neurons": [1, 0]}
+        analysis = analyse(trials, [0, 1] * 4, **options)
+        assert analysis.predict(trials, cost_factor=9 * pq.Hz, alpha=1).tolist() == [0, 1] * 4
+
+    def test_another_neuron_warns(self):
+        with pytest.warns(UserWarning, match="other names"):
+            assert len(analyse().predict([as_neo([0.5], name="other")])) == 1
+
+    def test_an_unknown_origin_of_time_is_not_guessed(self):
+        analysis = analyse(as_neo([[0.1], [0.6]] * 2, 1, -0.5), [0, 1] * 2, window=[0, 1] * pq.s)
+        with pytest.raises(ValueError, match="runs past"):
+            analysis.predict([as_neo([t + 0.1], t + 1, t - 0.5) for t in (10, 20)])
 
     def test_ties_favour_no_class(self):
         silent = [np.empty(0)]

@@ -211,6 +211,15 @@ class TestCheckpoint:
         with pytest.raises(ValueError, match="metric_code"):
             ems.screen_neurons(recording(), metric=lambda t: ems.spike_count_distance(t), **options)
 
+    def test_wrappers_of_different_functions_are_told_apart(self, tmp_path):
+        def screen(function):
+            options = {"checkpoint": tmp_path / "log", "n_shuffles": 0}
+            ems.screen_neurons(recording(), metric=lambda trains: function(trains), **options)
+
+        screen(ems.van_rossum_distance)
+        with pytest.raises(ValueError, match="metric_code"):
+            screen(ems.spike_count_distance)
+
     @pytest.mark.parametrize(
         ("content", "message"),
         [

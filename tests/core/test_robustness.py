@@ -74,6 +74,7 @@ def test_after_a_fork():
     [
         "ems.victor_purpura_distance(trains, 1e-3 * pq.Hz)",
         "ems.van_rossum_distance(trains, kernel='gaussian')",
+        "ems.boxcar_distance(trains[:1], pq.Hz, other=[[0.5] * pq.s] * (size // 50))",
         "ems.multineuron_victor_purpura_distance([trains, trains[::-1]], 1e-3 * pq.Hz, 1)",
     ],
 )

@@ -70,5 +70,6 @@ def test_bad_input(table, options, message):
 def test_discriminant_index():
     assert ems.discriminant_index([[5, 7]], [1, 3, 1, 3]) == pytest.approx(4 / np.sqrt(2))
     assert (ems.discriminant_index([1], [1]), ems.discriminant_index([2], [1])) == (0, np.inf)
+    assert ems.discriminant_index([0.1] * 3, [0.1] * 7) == 0
     with pytest.raises(ValueError, match="within"):
         ems.discriminant_index([1], [])

@@ -151,6 +151,17 @@ def test_plain_times_have_no_extent():
         ems.spike_interval_distance([[1] * pq.s, [2] * pq.s], 1 * pq.Hz)
 
 
+@pytest.mark.parametrize("rows", [[[0, 1, 0, 0], [1, 0, 1]], [[0, 2, 0, 1], [1, 0, 0, 0]]])
+def test_nor_is_a_ragged_raster_or_one_of_counts(rows):
+    with pytest.raises(ValueError, match="raster"):
+        vp([row * pq.ms for row in rows])
+
+
+def test_extreme_rates_do_not_overflow():
+    trains = [[1e9] * pq.s, [10] * pq.s]
+    assert ems.boxcar_distance(trains, 1e300 * pq.Hz)[0, 1] == vp(trains, 1e300 * pq.Hz) == 2
+
+
 @pytest.mark.parametrize("unit", [1, pq.s, pq.ms])
 def test_a_raster_is_not_times(unit):
     with pytest.raises((TypeError, ValueError), match="raster.*flatnonzero"):

@@ -94,6 +94,7 @@ class TestLabels:
             ([90, 0, 90, 0] * pq.deg, [0, 90]),
             ([9 * pq.ms, 1 * pq.s, 0.009 * pq.s, 1000 * pq.ms], [9, 1000]),
             ([1, "1", "1", 1], [1, "1"]),
+            ([0.3, 0.1 + 0.2, 1 / 3, 1 / 3], [0.3, 1 / 3]),
         ],
     )
     def test_types(self, labels, expected):
@@ -106,6 +107,8 @@ class TestLabels:
             (["a", None, "a", None], "trial 1 is missing"),
             (pd.array([1, 1, None, None]), "trial 2 is missing"),
             ([(1, np.nan)] * 4, "trial 0 is missing"),
+            (np.ma.array([1, 1, 2, 2], mask=[0, 1, 0, 0]), "trial 1 is missing"),
+            (np.array(["a", "a", np.nan, np.nan]), "trial 2 is missing"),
             ([1, 2, 1], "3 entries for 4 trials"),
             ([1] * 4, "at least two classes"),
             ([1, 1, 1, 2], "at least 2 trials in every class.*'2'"),
@@ -115,6 +118,10 @@ class TestLabels:
     def test_faults(self, labels, message):
         with pytest.raises(ValueError, match=message):
             classes(labels)
+
+    def test_two_spellings_warn(self):
+        with pytest.warns(UserWarning, match="'Oil' and 'oil ' count as two classes"):
+            assert len(classes(["Oil", "oil "] * 2)) == 2
 
     def test_annotations_and_their_combinations(self):
         result = ems.MetricSpaceAnalysis(experiment(4), ("run", "stimulus"), n_shuffles=0).run()
@@ -155,8 +162,29 @@ class TestNeurons:
         for n in "01":
             block.groups.append(neo.Group([t for t in trains if t.description == n], name=f"g{n}"))
         assert_array_equal(self.measure(block), self.expected)
+        assert_array_equal(self.measure(trials), self.expected)
+        assert_array_equal(self.measure(trials[:1], other=trials[1:2]), self.expected[:1, 1:2])
         assert_array_equal(self.measure(TrialsFromBlock(block)), self.expected)
         assert_array_equal(distances(block, neurons="g1"), distances(as_neo(self.times[1::2])))
+
+    def test_ids_match_where_only_one_side_has_names(self):
+        named = self.scrambled(lambda n: {"id": n, "name": "xy"[n]})
+        bare = self.scrambled(lambda n: {"id": n})
+        assert_array_equal(self.measure(named, other=bare[1:]), self.expected[:, 1:])
+
+    def test_one_name_is_enough_for_two_neurons(self):
+        trials = self.scrambled(lambda n: {"name": "sorted" if n else None})
+        assert_array_equal(self.measure(trials), self.expected)
+
+    def test_lone_trains_of_different_neurons_are_not_pooled(self):
+        trials = [segment([as_neo([0.1], id=label)]) for label in AB]
+        with pytest.raises(ValueError, match="lacks neuron"):
+            distances(trials)
+
+    def test_a_position_that_is_another_neurons_name_warns(self):
+        trials = self.scrambled(lambda n: {"name": "15"[n]})
+        with pytest.warns(UserWarning, match="picks the neuron named '5'"):
+            assert_array_equal(distances(trials, neurons=1), distances(trials, neurons="5"))
 
     def test_lists_of_trials_keep_their_segments(self):
         segments = experiment(2, n_neurons=2)

@@ -74,6 +74,12 @@ def test_labels_stay_text():
         assert set(labels) <= set(texts(drawn(axes)))
 
 
+def test_long_names_keep_what_sets_them_apart():
+    names = [f"natural_scenes_image{n}_contrast100_gray.png" for n in (10, 11, 12)]
+    axes = drawn(ems.plot.confusion(np.eye(3), names))
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["…10…", "…11…", "…12…"]
+
+
 @pytest.mark.parametrize("n_dimensions", [2, 3])
 def test_forty_classes_look_different(n_dimensions):
     analysis = analyse(experiment(2, n_classes=40))
