@@ -1,5 +1,6 @@
 from . import datasets as datasets
 from . import io as io
+from . import metrics as metrics
 from . import plot as plot
 from . import simulate as simulate
 from ._version import __version__ as __version__
