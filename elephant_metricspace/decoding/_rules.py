@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.clustering import affinities, centroids, neighbours, templates
+from .._core.clustering import affinities, averages, centroids, neighbours, templates
 from .._core.clustering.labelings import TIE, Labelings
 from .._core.packed import Floats
 from .._input.distances import ZERO
@@ -64,7 +64,7 @@ def tally_for(
         return partial(centroids.tally, centroids.tiled(symmetrised(distances)))
     zero = ZERO * distances.max()
     if rule.name == "average" and affinities.supports(rule.exponent) and not walk:
-        return partial(affinities.tally, affinities.affinities(distances, rule.exponent, zero))
+        return partial(averages.tally, affinities.affinities(distances, rule.exponent, zero))
     nearest = neighbours.neighbours(distances, np.full(len(distances), zero))
     if rule.name == "template":
         return partial(templates.tally, nearest)

@@ -37,6 +37,27 @@ def test_every_labeling_matches_the_definition(size, levels, exponent):
     assert_allclose(ems.confusion_matrix(distances, codes, exponent=exponent), tables[0])
 
 
+@pytest.mark.parametrize("exponent", [-2, 0, 1])
+@pytest.mark.parametrize("spread", [1e-3, 1e-5, 1e-7])
+@pytest.mark.parametrize("outlier", [1e-3, 1e3])
+def test_classes_that_differ_by_less_than_the_rounding_to_levels(outlier, spread, exponent):
+    rng = np.random.default_rng(0)
+    distances = 1 + spread * rng.random((45, 45))
+    distances[:, 0] = outlier
+    distances *= 1 - np.eye(45)
+    labelings = with_shuffles(read_labels(np.arange(45) % 3, 45), None, 5, rng)
+    [tables] = confusion_batches(distances, labelings, read_rule("average", exponent))
+    for table, codes in zip(tables, labelings.codes, strict=True):
+        assert_allclose(table, naive.confusion(distances, codes, exponent))
+
+
+@pytest.mark.parametrize("size", [15, 16, 17, 32, 33, 49])
+def test_classes_whose_levels_are_all_the_highest(size):
+    codes = np.repeat([0, 1], [size, size + 1])
+    distances = (1.0 + (codes[:, None] != codes)) * (1 - np.eye(len(codes)))
+    assert ems.confusion_matrix(distances, codes).tolist() == [[size, 0], [0, size + 1]]
+
+
 @given(st.sampled_from([*EXPONENTS, -1e300, 1e300]), st.integers(-290, 290), st.integers(0, 99))
 def test_scale_and_order_do_not_matter(exponent, magnitude, seed):
     distances, codes = sample(12, 30, seed)

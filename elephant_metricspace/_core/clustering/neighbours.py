@@ -1,6 +1,6 @@
 """The clustering of Victor & Purpura (1996) by a walk through each trial's sorted neighbours.
 
-It serves every exponent, where `affinities` serves the usual ones faster. The exponent NaN stands
+It serves every exponent, where `averages` serves the usual ones faster. The exponent NaN stands
 for the median.
 """
 

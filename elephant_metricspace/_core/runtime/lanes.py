@@ -37,6 +37,11 @@ from .lane_type import (
 Lanes = Any  # For annotations; the values exist only inside compiled code.
 
 _CACHE_LINE = 64
+_CONVERSIONS = {
+    (types.uint16, types.int32): "zext",
+    (types.int32, types.float32): "sitofp",
+    (types.float32, types.int32): "fptosi",
+}
 
 
 def _register_bytes() -> int:
@@ -105,18 +110,34 @@ def _overload_abs(lanes: Any) -> Any:
 
 
 def _define_operator(python_operator: Any, instruction: str) -> None:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        prefix = "" if isinstance(left.type.element, ir.IntType) else "f"
+        return getattr(builder, prefix + instruction)(left, right)
+
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
-        return lanewise(getattr(ir.IRBuilder, instruction), left, right)
+        return lanewise(emit, left, right)
 
     @overload(python_operator, strict=False)
     def choose(left: Any, right: Any) -> Any:
         return (lambda left, right: apply(left, right)) if kind_among(left, right) else None
 
 
-_define_operator(operator.add, "fadd")
-_define_operator(operator.sub, "fsub")
-_define_operator(operator.mul, "fmul")
+_define_operator(operator.add, "add")
+_define_operator(operator.sub, "sub")
+_define_operator(operator.mul, "mul")
+
+
+@intrinsic
+def converted(_: Any, lanes: Any, dtype: Any) -> Any:
+    """The lanes as another type of number, such as ``np.float32``."""
+    kind = LanesType(dtype.instance_type, lanes.width)
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        convert = getattr(builder, _CONVERSIONS[lanes.dtype, kind.dtype])
+        return convert(values[0], context.get_value_type(kind))
+
+    return kind(lanes, dtype), generate
 
 
 @intrinsic
@@ -176,8 +197,8 @@ class Constructors(NamedTuple):
     rows: Any
 
 
-def lanes_of(dtype: type[np.floating[Any]], width: int) -> Constructors:
-    """The constructors of `width` lanes of float32 or float64."""
+def lanes_of(dtype: type[np.number[Any]], width: int) -> Constructors:
+    """The constructors of `width` lanes. Those of integers only add, subtract and multiply."""
     kind, size = LanesType(numba.from_dtype(dtype), width), np.dtype(dtype).itemsize
 
     @intrinsic
