@@ -34,7 +34,7 @@ def separation_scores(matrices: Floats, *tests: Labelings) -> tuple[Floats, list
     The matrices are symmetric with zero diagonals. Each test starts with the true labeling.
     """
     if tests[0].size == 1:  # With no shuffle there is nothing to rank for.
-        sums = within_sums(matrices, tests[0])
+        [sums] = within_sums(tests[0], matrices)
         return separations(matrices, sums[:, 0], tests[0].n_classes), [0 * sums for _ in tests]
     near, scores = np.empty_like(matrices), []
     with portion(0.0, 0.3):
@@ -42,10 +42,7 @@ def separation_scores(matrices: Floats, *tests: Labelings) -> tuple[Floats, list
             closeness(matrix, out)
     with portion(0.3, 1.0):
         for labelings in steps(tests):
-            with portion(0.0, 0.5):
-                sums = within_sums(matrices, labelings)
-            with portion(0.5, 1.0):
-                neighbourhood = within_sums(near, labelings)
+            sums, neighbourhood = within_sums(labelings, matrices, near)
             scores.append(np.maximum(standardised(-sums), standardised(neighbourhood)))
     return separations(matrices, sums[:, 0], tests[0].n_classes), scores
 

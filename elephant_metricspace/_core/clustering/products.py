@@ -57,7 +57,7 @@ def _multiply(
         for trial in range(len(row)):
             if cancelled(queue):
                 return
-            lay_out(own, trial, row)
+            lay_out(own, trial, row, 0)
             _add_row(zero, row, trial, other, own_orders, totals)
         for lane in range(len(own)):
             for slot in range(len(own_orders)):

@@ -54,7 +54,7 @@ def gather(problem: Problem, folds: Folds) -> tuple[Evidence, Floats]:
 
     def visit(matrices: Floats) -> dict[str, Floats]:
         matrices = problem.measure.symmetric(matrices)
-        sums = within_sums(matrices, folds.training)
+        sums = within_sums(folds.training, matrices)
         sums = sums.reshape(len(matrices), -1, 1 + _SHUFFLES_PER_FOLD)
         # The true labeling is left out of the spread, which a strong effect would inflate.
         mean, spread = sums[..., 1:].mean(axis=-1), sums[..., 1:].std(axis=-1)
@@ -64,7 +64,7 @@ def gather(problem: Problem, folds: Folds) -> tuple[Evidence, Floats]:
         return {
             "strength": np.where(varies, (mean - sums[..., 0]) / spread, np.nan),
             "scores": scores / spread[:, folds.of_trials, None],
-            "overall": standardised(-within_sums(matrices, problem.design.shuffles)),
+            "overall": standardised(-within_sums(problem.design.shuffles, matrices)[0]),
         }
 
     found, n_axes = sweep(problem.measure, problem.responses, visit), len(problem.grid.axes)

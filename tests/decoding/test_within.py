@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from elephant_metricspace._core.clustering.labelings import Labelings
+from elephant_metricspace._core.clustering.within import within_sums
+from elephant_metricspace._core.runtime.threads import job
+
+
+def by_definition(matrices, codes, n_classes):
+    classes = [np.flatnonzero(codes == code) for code in range(n_classes)]
+    return sum(
+        np.tril(matrices[..., own[:, None], own], -1).sum((-2, -1)) / len(own) for own in classes
+    )
+
+
+@pytest.mark.parametrize(
+    ("n_stacks", "n_matrices", "n_labelings", "n_jobs"),
+    [(1, 1, 1, 2), (2, 13, 7, 3), (2, 19, 5, 1), (2, 1, 2051, 2)],
+)
+def test_sums_within_classes_match_the_definition(n_stacks, n_matrices, n_labelings, n_jobs):
+    rng = np.random.default_rng(0)
+    stacks = rng.random((n_stacks, n_matrices, 22, 22))
+    codes = np.repeat([0, 1, 2, 3], [2, 7, 12, 1])  # The last trial is left out.
+    codes = rng.permuted(np.tile(codes, (n_labelings, 1)), axis=1)
+    with job("", n_jobs):
+        found = within_sums(Labelings.from_codes(codes, 3), *stacks)
+    assert_allclose(found, np.stack([by_definition(stacks, row, 3) for row in codes], axis=-1))
