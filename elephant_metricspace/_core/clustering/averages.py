@@ -16,7 +16,17 @@ from numpy.typing import NDArray
 
 from ..packed import Floats, Integers
 from ..runtime.compilation import inlined, kernel
-from ..runtime.lanes import Lanes, converted, lanes_of, maximum, minimum, store, where_less
+from ..runtime.lanes import (
+    REGISTER_BYTES,
+    Lanes,
+    converted,
+    lanes_of,
+    maximum,
+    minimum,
+    store,
+    where_equal,
+    where_less,
+)
 from ..runtime.threads import run
 from ..runtime.work_queue import cancelled, claims
 from .affinities import TOP_LEVEL, WIDTH, Affinities, Levels, level_in_lanes, load_levels
@@ -25,7 +35,10 @@ from .labelings import TIE, Codes, Labelings
 Singles = NDArray[np.float32]
 
 _load_sums, _sum_in_lanes, _sum_rows = lanes_of(np.int32, WIDTH)
-_load, _broadcast, _rows = lanes_of(np.float32, WIDTH)
+# The winners are found for a part of a tile at a time, which fits in the processor's registers.
+_PARTS = 2 * WIDTH // REGISTER_BYTES
+_load_part, _, _ = lanes_of(np.int32, WIDTH // _PARTS)
+_load, _broadcast, _ = lanes_of(np.float32, WIDTH // _PARTS)
 
 _LABELINGS_PER_ITEM = 64
 _RUN = 2**16 // (TOP_LEVEL + 1)  # So many levels add up without overflow.
@@ -39,12 +52,19 @@ def tally(prepared: Affinities, labelings: Labelings, out: Floats) -> None:
     run(_tally, work, prepared, labelings, out)
 
 
+class _Plan(NamedTuple):
+    """What all tiles need of each labeling of an item."""
+
+    own_codes: Singles  # (labeling, trial), up to a whole tile
+    shares: Singles  # (labeling, class, 2): 1 / size, for a trial outside the class and inside.
+    largest: Codes  # (labeling,): the code of the largest class
+
+
 class _Scratch(NamedTuple):
     """What a thread knows of one tile under one labeling."""
 
     sums: Codes  # (class, lane)
-    own_codes: Singles  # (1, lane)
-    winners: Codes  # (1, lane)
+    cells: Codes  # (1, lane): where it counts in the flat confusion matrix, or -1 if in doubt.
     in_doubt: Codes  # Some lanes.
     means: Floats  # (class,), of one trial
 
@@ -53,15 +73,38 @@ class _Scratch(NamedTuple):
 def _tally(queue: Integers, prepared: Affinities, labelings: Labelings, out: Floats) -> None:
     n_classes, size = out.shape[1], len(prepared.values)
     scratch = _Scratch(
-        _sum_rows(n_classes), _rows(1), _sum_rows(1), np.empty(WIDTH, np.int32), np.empty(n_classes)
+        _sum_rows(n_classes), _sum_rows(1), np.empty(WIDTH, np.int32), np.empty(n_classes)
     )
+    plan = _Plan(
+        np.zeros((_LABELINGS_PER_ITEM, len(prepared.totals)), np.float32),
+        np.empty((_LABELINGS_PER_ITEM, n_classes, 2), np.float32),
+        np.empty(_LABELINGS_PER_ITEM, np.int32),
+    )
+    cells = out.reshape(len(out), -1)
     for item in claims(queue):
-        first = item * _LABELINGS_PER_ITEM
+        slots = slice(item * _LABELINGS_PER_ITEM, (item + 1) * _LABELINGS_PER_ITEM)
+        own = Labelings(labelings.codes[slots], labelings.members[slots], labelings.bounds[slots])
+        tables = cells[slots]
+        _make_plan(own, plan)
         for start in range(0, size, WIDTH):  # Outermost, so that its tile stays in the cache.
             if cancelled(queue):
                 return
-            for labeling in range(first, min(first + _LABELINGS_PER_ITEM, len(out))):
-                _tally_tile(prepared, start, labelings, labeling, scratch, out[labeling])
+            for slot in range(len(own.codes)):
+                _tally_tile(prepared, start, own, plan, slot, scratch, tables[slot])
+
+
+@inlined
+def _make_plan(labelings: Labelings, out: _Plan) -> None:
+    codes, _, bounds = labelings
+    for slot in range(len(codes)):
+        for trial in range(codes.shape[1]):
+            out.own_codes[slot, trial] = codes[slot, trial]
+        most = 0
+        for code in range(bounds.shape[1] - 1):
+            size = bounds[slot, code + 1] - bounds[slot, code]
+            out.shares[slot, code, 0], out.shares[slot, code, 1] = 1 / size, 1 / (size - 1)
+            if size > most:
+                out.largest[slot], most = code, size
 
 
 @inlined
@@ -69,29 +112,32 @@ def _tally_tile(
     prepared: Affinities,
     start: int,
     labelings: Labelings,
-    labeling: int,
+    plan: _Plan,
+    slot: int,
     scratch: _Scratch,
     table: Floats,
 ) -> None:
     """Assign the trials from `start` on, as many as there are lanes."""
-    codes, members = labelings.codes[labeling, start : start + WIDTH], labelings.members[labeling]
-    bounds, tile = labelings.bounds[labeling], prepared.levels[start // WIDTH * len(members) :]
-    for lane in range(len(codes)):
-        scratch.own_codes[0, lane] = codes[lane]
-    _class_sums(tile, _load_sums(prepared.totals, start // WIDTH), members, bounds, scratch.sums)
-    store(scratch.winners, 0, _clear_winners(scratch.sums, _load(scratch.own_codes, 0), bounds))
-    n_in_doubt = _count(codes, scratch.winners[0], table, scratch.in_doubt)
+    members, bounds = labelings.members[slot], labelings.bounds[slot]
+    tile, total = (
+        prepared.levels[start // WIDTH * len(members) :],
+        _load_sums(prepared.totals, start // WIDTH),
+    )
+    _class_sums(tile, total, members, bounds, plan.largest[slot], scratch.sums)
+    for part in range(_PARTS):
+        own_codes = _load(plan.own_codes[slot], start // WIDTH * _PARTS + part)
+        store(scratch.cells, part, _clear_cells(scratch.sums, part, own_codes, plan.shares[slot]))
+    n_in_doubt = _count(scratch.cells[0, : len(members) - start], table, scratch.in_doubt)
     for lane in scratch.in_doubt[:n_in_doubt]:
-        if codes[lane] < len(table):
-            _settle(prepared, start + lane, codes[lane], members, bounds, scratch, table)
+        true = labelings.codes[slot, start + lane]
+        if true < len(scratch.means):
+            _settle(prepared, start + lane, true, members, bounds, scratch, table)
 
 
 @inlined
-def _class_sums(tile: Levels, total: Lanes, members: Codes, bounds: Codes, sums: Codes) -> None:
-    largest = size = 0
-    for code in range(len(sums)):
-        if bounds[code + 1] - bounds[code] > size:
-            largest, size = code, bounds[code + 1] - bounds[code]
+def _class_sums(
+    tile: Levels, total: Lanes, members: Codes, bounds: Codes, largest: int, sums: Codes
+) -> None:
     for code in range(len(sums)):
         if code != largest:
             store(sums, code, _sum(tile, members, bounds[code], bounds[code + 1]))
@@ -118,26 +164,26 @@ def _sum_of_run(tile: Levels, members: Codes, first: int, length: int) -> Lanes:
 
 
 @inlined
-def _clear_winners(sums: Codes, own_codes: Lanes, bounds: Codes) -> Lanes:
-    """The class that is ahead beyond doubt; -1 if there is none, or the trial is left out."""
+def _clear_cells(sums: Codes, part: int, own_codes: Lanes, shares: Singles) -> Lanes:
+    """The cell of the class that is ahead beyond doubt; -1 if none is, or the trial is left out."""
     best = second = winner = _broadcast(-1.0)
     for code in range(len(sums)):
-        size, one = np.float32(bounds[code + 1] - bounds[code]), np.float32(1)
-        share = where_less(abs(own_codes - code), 0.5, one / (size - one), one / size)
-        mean = converted(_load_sums(sums, code), np.float32) * share
+        share = where_equal(own_codes, code, shares[code, 1], shares[code, 0])
+        mean = converted(_load_part(sums, code * _PARTS + part), np.float32) * share
         winner = where_less(best, mean, code, winner)
         best, second = maximum(best, mean), maximum(second, minimum(best, mean))
-    winner = where_less(second + _DOUBT, best, winner, -1.0)
-    return converted(where_less(own_codes, len(sums), winner, -1.0), np.int32)
+    lead = where_less(own_codes, len(sums), best - second, 0.0)
+    row, column = where_less(_DOUBT, lead, own_codes, 0.0), where_less(_DOUBT, lead, winner, -1.0)
+    return converted(row, np.int32) * len(sums) + converted(column, np.int32)
 
 
 @inlined
-def _count(codes: Codes, winners: Codes, table: Floats, in_doubt: Codes) -> int:
-    """Count the clear winners, and list the other lanes; returns how many those are."""
+def _count(cells: Codes, table: Floats, in_doubt: Codes) -> int:
+    """Count the clear cells, and list the other lanes; returns how many those are."""
     n_in_doubt = 0
-    for lane in range(len(codes)):
-        if winners[lane] >= 0:
-            table[np.uint32(codes[lane]), winners[lane]] += 1.0
+    for lane in range(len(cells)):
+        if cells[lane] >= 0:
+            table[cells[lane]] += 1.0
         else:
             in_doubt[n_in_doubt] = lane
             n_in_doubt += 1
@@ -176,7 +222,7 @@ def _settle(
     for code in range(len(means)):
         n_tied += means[code] >= threshold
     for code in range(len(means)):
-        table[true, code] += (means[code] >= threshold) * (1 / n_tied)
+        table[np.uint64(true * len(means) + code)] += (means[code] >= threshold) * (1 / n_tied)
 
 
 @inlined

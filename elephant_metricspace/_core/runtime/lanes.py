@@ -67,6 +67,16 @@ def where_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
+def where_equal(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """``then if left == right else otherwise``, lane by lane."""
+
+    def emit(builder: Any, x: Any, y: Any, *choices: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("==", x, y), *choices)
+
+    return lanewise(emit, left, right, then, otherwise)
+
+
+@intrinsic
 def maximum(_: Any, left: Any, right: Any) -> Any:
     """The larger value in each lane; `left` where either is NaN."""
     return lanewise(lambda builder, x, y: _select_less(builder, x, y, y, x), left, right)

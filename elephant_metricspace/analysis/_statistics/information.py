@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..._core.clustering.labelings import Labelings
-from ..._core.packed import Floats
+from ..._core.packed import Floats, Integers
 from ..._input.memory import require_memory
 from ...decoding import transmitted_information
 from ...decoding._information import below_guessing
@@ -55,9 +55,9 @@ class Information(Statistic):
 
     def _shuffle(self, matrix: Floats) -> Mapping[str, Floats]:
         """Most metrics are the count's at one point, which is then clustered only once."""
-        problem, counts = self.problem, self.problem.responses.trains.counts
+        problem = self.problem
         cluster = partial(_cluster, problem, problem.design.shuffles, matrix)
-        if not all(map(np.array_equal, matrix, (np.abs(counts - own) for own in counts))):
+        if not _is_of_counts(matrix, problem.responses.trains.counts):
             return cluster()
         if "count clustering" not in problem.known:
             problem.known["count clustering"] = cluster()
@@ -91,6 +91,14 @@ class Information(Statistic):
             "corrected_peak": observed.max() - peaks(null).mean(),
             "below_guessing": below_guessing(confusion[best]),
         }
+
+
+def _is_of_counts(matrix: Floats, counts: Integers) -> bool:
+    """Most matrices that are not the differences of the counts show it in their first row."""
+    return all(
+        np.array_equal(matrix[:n_rows], np.abs(counts[:n_rows, None] - counts))
+        for n_rows in (1, None)
+    )
 
 
 def clustering(problem: Problem, labelings: Labelings) -> Visit:
