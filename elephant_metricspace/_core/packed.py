@@ -31,6 +31,12 @@ def concatenated_ranges(starts: Integers, counts: Integers) -> Integers:
     return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], counts)
 
 
+def ends_of(values: Floats, counts: Integers) -> Floats:
+    """The first and the last value of each run that is not empty, as two rows."""
+    offsets = offsets_from(counts[counts > 0])
+    return values[np.array([offsets[:-1], offsets[1:] - 1])]
+
+
 def _grouping(keys: Integers, n_keys: int) -> Integers:
     """The stable order of small integers; in a narrow type NumPy finds it by radix sort."""
     return np.argsort(keys.astype(np.min_scalar_type(n_keys)), kind="stable")

@@ -11,7 +11,7 @@ from neo.io.proxyobjects import SpikeTrainProxy
 
 from .._core.packed import Floats, Integers
 from .neurons import Rows
-from .plausibility import refuse_rasters, warn_of_padding
+from .plausibility import refuse_rasters, rise_at_every_step, warn_of_padding
 from .table import Annotations, Mask, Spikes, TrialTable
 from .units import scales_of, single_times
 
@@ -62,14 +62,14 @@ class NeoTable(TrialTable):
             for row in self.trains
             for train in row
         ]
-        times, counts, resolution = _read_times(
+        times, counts, resolution, ascending = _read_times(
             trains, lambda index: self.describe(*divmod(index, shape[1]))
         )
         starts, stops = (
             single_times([getattr(train, edge, None) for train in trains]).reshape(shape)
             for edge in ("t_start", "t_stop")
         )
-        return Spikes(times, counts.reshape(shape), starts, stops, resolution)
+        return Spikes(times, counts.reshape(shape), starts, stops, resolution, ascending)
 
     def take_neurons(self, indices: list[int]) -> Self:
         trains = [[row[index] for index in indices] for row in self.trains]
@@ -96,8 +96,8 @@ def _annotations(holder: Any) -> Annotations:
 
 def _read_times(
     trains: list[pq.Quantity], describe: Callable[[int], str]
-) -> tuple[Floats, Integers, float]:
-    """All times in seconds, the length of each train, and the spacing of narrow floats."""
+) -> tuple[Floats, Integers, float, bool]:
+    """The `times`, `counts`, `resolution` and `ascending` of `Spikes`."""
     powers, multipliers, divisors = scales_of(trains)
     if (powers != 1).any():
         index = int((powers != 1).argmax())
@@ -111,19 +111,24 @@ def _read_times(
     if (multipliers != divisors).any():
         times = stored * multipliers.repeat(counts) / divisors.repeat(counts)
 
-    finite = np.isfinite(times)
-    if not finite.all():
+    ascending = rise_at_every_step(times, counts)
+    if not ascending:  # Otherwise none of these can find a fault.
+        _require_finite(times, counts, describe)
+        refuse_rasters(times, counts, describe)
+        warn_of_padding(stored, counts, describe)
+    spacings = [
+        float(np.spacing(np.abs(array).max())) * multipliers[index] / divisors[index]
+        for index, array in enumerate(arrays)
+        if array.itemsize < 8 and array.dtype.kind == "f" and len(array)
+    ]
+    return times, counts, float(max(spacings, default=0.0)), ascending
+
+
+def _require_finite(times: Floats, counts: Integers, describe: Callable[[int], str]) -> None:
+    if not (finite := np.isfinite(times)).all():
         spike = int(finite.argmin())
         index = int(np.searchsorted(np.cumsum(counts), spike, "right"))
         raise ValueError(
             f"{describe(index)} has a spike time of {times[spike]}. Spike times must be finite; "
             "if these values are padding, drop them with train[np.isfinite(train)]."
         )
-    refuse_rasters(times, counts, describe)
-    warn_of_padding(stored, counts, describe)
-    spacings = [
-        float(np.spacing(np.abs(array).max())) * multipliers[index] / divisors[index]
-        for index, array in enumerate(arrays)
-        if array.itemsize < 8 and array.dtype.kind == "f" and len(array)
-    ]
-    return times, counts, float(max(spacings, default=0.0))

@@ -3,7 +3,7 @@
 import numpy as np
 import quantities as pq
 
-from .._core.packed import Trains
+from .._core.packed import Floats, Integers, Trains, ends_of
 from .messages import listing
 from .plausibility import steps_within_trains
 from .responses import Responses
@@ -23,17 +23,17 @@ def read_responses(trials: TrialsLike, argument: str = "trials") -> Responses:
 def pack(table: TrialTable) -> Responses:
     """Copy all spike times into sorted float64 seconds."""
     _require_every_neuron(table)
-    times, counts, starts, stops, resolution = table.spikes()
+    times, counts, starts, stops, resolution, ascending = table.spikes()
     n_trials, n_neurons = counts.shape
     counts = counts.ravel()
-    if n_neurons > 1 or len(steps_within_trains(times[1:] < times[:-1], counts)[0]):
+    if n_neurons > 1 or not (ascending or _in_order(times, counts)):
         trials, neurons = np.divmod(np.arange(len(counts)), n_neurons)
         trains = Trains.from_spikes(times, trials.repeat(counts), neurons.repeat(counts), n_trials)
     else:
         trains = Trains.of_one_neuron(times, counts)
     # An extent that is open-ended or unknown says nothing about rounding.
     known_starts = starts[np.isfinite(starts)]
-    largest = max(times.max(initial=0.0), -times.min(initial=0.0))  # With no copy of the times.
+    largest = np.abs(ends_of(trains.times, trains.counts)).max(initial=0.0)
     magnitude = max(largest, np.abs(known_starts).max(initial=0.0))
     event_time = _largest_event_time(table)
     return Responses(
@@ -45,6 +45,10 @@ def pack(table: TrialTable) -> Responses:
         resolution,
         shifted=event_time > 0,
     )
+
+
+def _in_order(times: Floats, counts: Integers) -> bool:
+    return not len(steps_within_trains(times[1:] < times[:-1], counts)[0])
 
 
 def _require_every_neuron(table: TrialTable) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.packed import Floats, Integers, offsets_from
+from .._core.packed import Floats, Integers, ends_of, offsets_from
 from .messages import warn
 from .responses import Responses
 
@@ -17,6 +17,7 @@ _FILLERS = (0, -1, -9, -99, -999, -9999, 9999, 99999)
 _LONG_TRIAL_SECONDS, _LOW_RATE_HERTZ, _SHORTEST_INTERVAL_SECONDS = 100.0, 0.2, 0.5
 # An int32 wraps round to -2**31 samples, which is earlier than this at any rate up to 200 kHz.
 _WRAPPED_SECONDS = -1e4
+_BLOCK = 2**16  # Spikes to compare at a time, in memory that is already at hand.
 
 
 def steps_within_trains(marked: NDArray[np.bool_], counts: Integers) -> tuple[Integers, Integers]:
@@ -25,6 +26,15 @@ def steps_within_trains(marked: NDArray[np.bool_], counts: Integers) -> tuple[In
     owners = np.searchsorted(offsets, spikes, "right") - 1
     within = offsets[owners] != spikes
     return spikes[within], owners[within]
+
+
+def rise_at_every_step(times: Floats, counts: Integers) -> bool:
+    """Whether the times of each train are finite and strictly ascending."""
+    firsts, lasts = ends = ends_of(times, counts)
+    blocks = (times[start : start + _BLOCK + 1] for start in range(0, len(times), _BLOCK))
+    rises = sum(np.count_nonzero(block[:-1] < block[1:]) for block in blocks)
+    within = rises - np.count_nonzero(lasts[:-1] < firsts[1:])
+    return bool(within == len(times) - len(firsts) and np.isfinite(ends).all())
 
 
 def raster_message(place: str) -> str:

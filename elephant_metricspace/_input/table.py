@@ -25,6 +25,7 @@ class Spikes(NamedTuple):
     starts: Floats  # NaN for plain times, which have no extent.
     stops: Floats
     resolution: float  # The spacing of the stored times if narrower than float64, else 0.
+    ascending: bool = False  # Whether each train is known to be.
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,7 +91,10 @@ def test_a_wrong_unit_comes_with_its_fix(q, fix):
         (np.array([0.1]), TypeError, "unit"),
         (None, TypeError, "NoneType"),
         ([0.1, np.nan] * pq.s, ValueError, "nan"),
+        ([0.1, np.nan, 0.3] * pq.s, ValueError, "nan"),
         ([np.inf] * pq.s, ValueError, "inf"),
+        ([-np.inf, 0.1] * pq.s, ValueError, "-inf"),
+        ([0.1, np.inf] * pq.s, ValueError, "inf"),
     ],
 )
 def test_a_bad_train_is_named(bad, error, message):
