@@ -24,7 +24,7 @@ from ..runtime.work_queue import cancelled, claims
 _WIDTH = 32 if REGISTER_BYTES == 64 else REGISTER_BYTES // 4
 _load, _, _lane_rows = lanes_of(np.float64, _WIDTH)
 
-_NANOSECONDS_PER_CELL = 1.0
+_NANOSECONDS_PER_CELL = 2.0 if REGISTER_BYTES == 64 else 1.0  # For all its lanes.
 _CACHE_BYTES = 2**15  # What a batch's rows of gains should fit in.
 _SMALLEST_BATCH = 4
 _LOOK_AHEAD = 4
