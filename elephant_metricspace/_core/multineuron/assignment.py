@@ -28,6 +28,7 @@ from ..runtime.lanes import (
     n_tiles,
     smallest,
     store,
+    where_equal,
     where_less,
 )
 from ..runtime.threads import run
@@ -35,6 +36,8 @@ from ..runtime.work_queue import cancelled, claims
 
 FREE = -1
 
+# Spikes join in rounds that each span the trial. Free spikes are then near, and paths are short.
+_ROUNDS = 8
 _NANOSECONDS_PER_SPIKE = 150.0
 _NANOSECONDS_PER_LINK = 10.0
 
@@ -92,7 +95,7 @@ def _fill(
         for column in partners(pairs, row):
             problem = _problem(pairs, row, column, cost, relabel)
             distance = len(problem.a) + len(problem.b) + 0.0
-            for i, j in enumerate(_solve(queue, problem)):
+            for i, j in enumerate(_solve(queue, problem, _ROUNDS)):
                 if j != FREE:
                     distance += _net_cost(problem, i, j)
             record(out, pairs, plane, row, column, distance)
@@ -101,7 +104,7 @@ def _fill(
 @kernel
 def _link(queue: Integers, pairs: Pairs, cost: float, relabel: Floats, links: Integers) -> None:
     for _ in claims(queue):
-        for i, j in enumerate(_solve(queue, _problem(pairs, 0, 0, cost, relabel))):
+        for i, j in enumerate(_solve(queue, _problem(pairs, 0, 0, cost, relabel), 1)):
             links[i] = j
 
 
@@ -121,14 +124,14 @@ def _net_cost(problem: _Problem, i: int, j: int) -> float:
 
 
 @kernel
-def _solve(queue: Integers, problem: _Problem) -> Integers:
-    """The partner of each spike of ``a``."""
+def _solve(queue: Integers, problem: _Problem, n_rounds: int) -> Integers:
+    """The partner of each spike of ``a``. The rounds decide only among equally cheap matchings."""
     m, n = len(problem.a), len(problem.b)
     search, (firsts, lasts) = _new_search(problem), _tiles_in_reach(problem)
     partner_of, owner_of = np.full(m, FREE), np.full(n, FREE)
     settled, settled_prices = np.empty(n, np.int64), np.empty(n)
 
-    for newcomer in range(m):
+    for newcomer in _in_rounds(m, n_rounds):
         if cancelled(queue):
             break
         i, base, n_settled = newcomer, 0.0, 0
@@ -166,6 +169,16 @@ def _solve(queue: Integers, problem: _Problem) -> Integers:
 
 
 @allocating
+def _in_rounds(size: int, n_rounds: int) -> Integers:
+    order, place = np.empty(size, np.int64), 0
+    for first in range(n_rounds):
+        for index in range(first, size, n_rounds):
+            order[place] = index
+            place += 1
+    return order
+
+
+@allocating
 def _new_search(problem: _Problem) -> _Search:
     tiles = n_tiles(len(problem.b))
     memory = lane_rows(5 * tiles + 1).reshape(-1)
@@ -199,7 +212,9 @@ def _relax(problem: _Problem, search: _Search, i: int, base: float, first: int, 
         fixed = load(search.prices, tile) + _relabelling(problem, search, i, tile) + (base - 2.0)
         offer = multiply_add(abs(load(search.times, tile) - problem.a[i]), problem.cost, fixed)
         known = load(search.distances, tile)
-        store(search.sources, tile, where_less(offer, known, i, load(search.sources, tile)))
+        # Arithmetic, since a choice would become a masked store, which is slow on AMD.
+        source, better = load(search.sources, tile), where_less(offer, known, 1.0, 0.0)
+        store(search.sources, tile, multiply_add(better, i - source, source))
         known = minimum(offer, known)
         store(search.distances, tile, known)
         search.nearest[tile] = smallest(known)
@@ -209,8 +224,7 @@ def _relax(problem: _Problem, search: _Search, i: int, base: float, first: int, 
 def _relabelling(problem: _Problem, search: _Search, i: int, tile: int) -> Lanes:
     neuron = problem.a_neurons[i]
     if len(problem.relabel) == 1:
-        difference = abs(load(search.neurons, tile) - neuron)
-        return where_less(difference, 0.5, 0.0, problem.relabel[0, 0])
+        return where_equal(load(search.neurons, tile), neuron, 0.0, problem.relabel[0, 0])
     for lane in range(min(WIDTH, len(problem.b) - tile * WIDTH)):
         search.scratch[lane] = problem.relabel[neuron, problem.b_neurons[tile * WIDTH + lane]]
     return load(search.scratch, 0)
