@@ -15,6 +15,7 @@ from .two_neurons import recursion_nanoseconds, two_neuron_distances
 #: From this cost on, deleting and inserting a spike is no dearer than relabelling it.
 PROHIBITIVE = 2.0
 
+_BLOCK_COUNTS = 2**16
 _SCRATCH_BYTES = 2**25
 
 
@@ -87,9 +88,12 @@ def _from_counts(
     pairs: Pairs, relabel_costs: Floats, mixed: Integers, n_neurons: int, out: Floats
 ) -> None:
     """With free shifts, one neuron's surplus is relabelled to meet another's deficit."""
-    columns = pairs.columns.counts_by_neuron(n_neurons)
-    for row, counts in enumerate(pairs.rows.counts_by_neuron(n_neurons)):
-        differences = columns - counts
-        unmatched = np.abs(differences.sum(axis=1))
-        relabelled = (np.abs(differences).sum(axis=1) - unmatched) // 2
-        out[:, mixed, row] = unmatched + relabel_costs[mixed, None] * relabelled
+    rows, columns = (side.counts_by_neuron(n_neurons).T for side in pairs[:2])
+    size = max(1, _BLOCK_COUNTS // columns.size)
+    for start in range(0, pairs.rows.size, size):
+        some = slice(start, start + size)
+        differences = np.subtract(rows[:, some, None], columns[:, None], order="C")
+        unmatched = np.abs(differences.sum(axis=0))
+        relabelled = (np.abs(differences).sum(axis=0) - unmatched) / 2
+        for plane in mixed:
+            out[:, plane, some] = unmatched + relabel_costs[plane] * relabelled

@@ -159,7 +159,7 @@ def _best_gain(
             for h in range(h_start, h_stop + 1):
                 before = load(table, j * width + h)
                 linked = multiply_add(load(savings, h), 2.0, diagonal)
-                left = maximum(left, maximum(maximum(before, load(above, h)), linked))
+                left = maximum(left, maximum(maximum(load(above, h), before), linked))
                 store(table, j * width + h, left)
                 store(above, h, maximum(left, multiply_add(saving, 2.0, before)))
                 diagonal = before
