@@ -131,7 +131,8 @@ def _solve(queue: Integers, problem: _Problem, n_rounds: int) -> Integers:
     partner_of, owner_of = np.full(m, FREE), np.full(n, FREE)
     settled, settled_prices = np.empty(n, np.int64), np.empty(n)
 
-    for newcomer in _in_rounds(m, n_rounds):
+    newcomer = 0
+    for _ in range(m):
         if cancelled(queue):
             break
         i, base, n_settled = newcomer, 0.0, 0
@@ -165,17 +166,8 @@ def _solve(queue: Integers, problem: _Problem, n_rounds: int) -> Integers:
             i = int(search.sources[end])
             owner_of[end] = i
             partner_of[i], end = end, partner_of[i]
+        newcomer = newcomer + n_rounds if newcomer + n_rounds < m else newcomer % n_rounds + 1
     return partner_of
-
-
-@allocating
-def _in_rounds(size: int, n_rounds: int) -> Integers:
-    order, place = np.empty(size, np.int64), 0
-    for first in range(n_rounds):
-        for index in range(first, size, n_rounds):
-            order[place] = index
-            place += 1
-    return order
 
 
 @allocating
