@@ -23,6 +23,13 @@ def test_relabelling_matches_dense_assignment(n_neurons, most, grid):
     assert_allclose(found, expected, atol=1e-9)
 
 
+def test_free_shifts_in_several_blocks_of_rows(monkeypatch):
+    monkeypatch.setattr("elephant_metricspace._core.multineuron.distances._BLOCK_COUNTS", 30)
+    trials = random_trials(5, 3, 6)
+    found = ems.multineuron_victor_purpura_distance(as_neo(trials), 0 * pq.Hz, [0.3, 1.5])
+    assert_allclose(found, [naive.matrix(naive.labelled, trials, 0, k) for k in (0.3, 1.5)])
+
+
 @pytest.mark.parametrize("recursion", [True, False])
 def test_both_methods_for_two_neurons(recursion, monkeypatch):
     monkeypatch.setattr(

@@ -119,13 +119,11 @@ def _tally_tile(
 ) -> None:
     """Assign the trials from `start` on, as many as there are lanes."""
     members, bounds = labelings.members[slot], labelings.bounds[slot]
-    tile, total = (
-        prepared.levels[start // WIDTH * len(members) :],
-        _load_sums(prepared.totals, start // WIDTH),
-    )
+    index = start // WIDTH
+    tile, total = prepared.levels[index * len(members) :], _load_sums(prepared.totals, index)
     _class_sums(tile, total, members, bounds, plan.largest[slot], scratch.sums)
     for part in range(_PARTS):
-        own_codes = _load(plan.own_codes[slot], start // WIDTH * _PARTS + part)
+        own_codes = _load(plan.own_codes[slot], index * _PARTS + part)
         store(scratch.cells, part, _clear_cells(scratch.sums, part, own_codes, plan.shares[slot]))
     n_in_doubt = _count(scratch.cells[0, : len(members) - start], table, scratch.in_doubt)
     for lane in scratch.in_doubt[:n_in_doubt]:

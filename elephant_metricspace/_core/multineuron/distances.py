@@ -15,7 +15,7 @@ from .two_neurons import recursion_nanoseconds, two_neuron_distances
 #: From this cost on, deleting and inserting a spike is no dearer than relabelling it.
 PROHIBITIVE = 2.0
 
-_BLOCK_COUNTS = 2**16
+_BLOCK_COUNTS = 2**16  # Differences of counts to hold at a time.
 _SCRATCH_BYTES = 2**25
 
 
