@@ -1,12 +1,45 @@
-"""Pieces that errors and warnings share."""
+"""Pieces that errors and warnings share.
+
+A message names arguments through `spelled` and `option`, so that the same message gives Python's
+keywords to a program and flags to the user of the command line.
+"""
 
 import importlib
 import inspect
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 _PACKAGE = __name__.partition(".")[0]
+# Not a context variable, which the threads of an analysis would not inherit.
+_shell: Callable[[str, object], str | None] | None = None
+
+
+@contextmanager
+def worded_for_shell(flag: Callable[[str, object], str | None]) -> Iterator[None]:
+    """Word messages with `flag`, which gives the shell's form of a name and a value, if any."""
+    global _shell
+    before, _shell = _shell, flag
+    try:
+        yield
+    finally:
+        _shell = before
+
+
+def spelled(name: str) -> str:
+    """The name of an argument or a function: ``n_folds``, or ``--folds``."""
+    return (_shell and _shell(name, ...)) or name
+
+
+def option(name: str, value: object = ...) -> str:
+    """An argument to pass: ``window=`` and ``align='start'``, or ``--window`` and so on."""
+    return (_shell and _shell(name, value)) or f"{name}={'' if value is ... else repr(value)}"
+
+
+def either(python: str, shell: str) -> str:
+    """Advice that differs by more than the spelling of an argument."""
+    return shell if _shell else python
 
 
 def warn(message: str) -> None:
@@ -33,7 +66,8 @@ def glimpse(value: object) -> str:
 def check_choice(value: object, name: str, allowed: Collection[str | None]) -> None:
     """Refuse an option that is not one of those `allowed`."""
     if not (value is None or isinstance(value, str)) or value not in allowed:
-        raise ValueError(f"{name} must be one of {listing(allowed, 20)}; got {glimpse(value)}.")
+        choices = listing(allowed, 20)
+        raise ValueError(f"{spelled(name)} must be one of {choices}; got {glimpse(value)}.")
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
