@@ -156,7 +156,8 @@ def cut_table(
             _check_trimmed(table.neurons, present)
             kept = np.asarray(present.any(axis=1))
         else:
-            check = SilenceCheck(session.take(observed), _classes(notes)[observed], kept[observed])
+            seen, classes = session.take(observed), _classes(notes)[observed]
+            check = SilenceCheck(seen.starts, seen.stops, classes, kept[observed])
             warn_of_lost_neurons(check, table.neurons, spikes, one_clock=not shifts.any())
         windows = windows.take(kept)
         with portion(0.5, 1.0):

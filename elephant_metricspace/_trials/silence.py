@@ -1,11 +1,8 @@
 """Notices time that was not recorded, in files that do not say so. The spikes give it away.
 
 A neuron that was lost is silent from its last spike on, but so is one that is sparse, or that
-answers only a stimulus whose run has ended. So the silence is measured on two clocks, each of
-which runs only while the neuron has reason to fire:
-
-- between trials, where a neuron that fires only when stimulated has no spikes to judge by;
-- in trials, where each counts by how often the neuron fires for its stimulus.
+answers only a stimulus whose run has ended. So a silence is measured in the spikes that it lacks:
+time is rescaled by the neuron's own rate, for each stimulus and for the rests between trials.
 """
 
 from collections.abc import Sequence
@@ -17,11 +14,10 @@ from .._input.array_table import Neuron
 from .._input.messages import warn
 from .._input.table import Mask
 from .._input.windows import Window
-from .windows import Windows
 
 #: A silence is implausible if it is less likely than this.
 _LEVEL = 1e-6
-#: One burst says nothing about a rate, so there must be spikes in this many seconds, or trials.
+#: One burst says nothing about a rate, so there must be spikes in this many different seconds.
 _OCCASIONS = 5
 _NAMED_NEURONS = 50
 
@@ -34,22 +30,22 @@ _LATENCY_SECONDS, _RESPONSE_SECONDS = 0.01, 1.0
 class SilenceCheck:
     """Judges the silence before a neuron's first spike and after its last.
 
-    `windows` are on one clock with the spikes, `classes` numbers their stimuli, and `kept` marks
+    The windows are on one clock with the spikes, `classes` numbers their stimuli, and `kept` marks
     those that become trials. The others still show when the neurons were stimulated.
     """
 
-    def __init__(self, windows: Windows, classes: Integers, kept: Mask) -> None:
-        order = np.argsort(windows.events)
-        self.starts, self.stops = windows.starts[order], windows.stops[order]
-        self.classes, self.kept = classes[order], kept[order]
+    def __init__(self, starts: Floats, stops: Floats, classes: Integers, kept: Mask) -> None:
+        order = np.argsort(starts)
+        self.starts, self.stops, self.kept = starts[order], stops[order], kept[order]
         # Responses outlast their windows, so a rest is only the later half of the time between two.
         # Where windows leave no time between them, the end of each has to do.
         periods, gaps = np.diff(self.starts), self.starts[1:] - self.stops[:-1]
-        lengths = np.maximum(gaps / 2, periods / 10)
-        after = self.stops[-1] + (np.median(periods - lengths) if len(periods) else 0.0)
-        self.rest_starts = np.r_[self.starts[0], self.starts[1:] - lengths, after]
-        self.rest_lengths = np.r_[0.0, lengths, np.inf]
-        self.rested = np.r_[0.0, np.cumsum(self.rest_lengths[:-1])]
+        responses = periods - np.maximum(gaps / 2, periods / 10)
+        last = np.median(responses) if len(periods) else stops[0] - starts[0]
+        # Rests, which are of kind 0, alternate with responses, and come first and last.
+        self.edges = np.column_stack([self.starts, self.starts + np.r_[responses, last]]).ravel()
+        self.kinds = np.zeros(len(self.edges) + 1, dtype=np.int64)
+        self.kinds[1::2] = classes[order] + 1
 
     def n_silent(self, first: float, last: float) -> int:
         """The number of trials that lie wholly before one time or after another."""
@@ -59,39 +55,27 @@ class SilenceCheck:
         """Whether some trials lie in a silence that these ascending times give no reason for."""
         if not len(spikes) or not self.n_silent(spikes[0], spikes[-1]):
             return False
-        return min(self._chance_between_trials(spikes), self._chance_in_trials(spikes)) < _LEVEL
+        new_second = np.diff(np.floor(spikes), prepend=-np.inf) > 0
+        if np.count_nonzero(new_second) < _OCCASIONS:
+            return False
+        start, stop = self.starts[self.kept][0], self.stops[self.kept][-1]
+        edges = np.r_[min(start, spikes[0], self.edges[0]), self.edges]
+        edges = np.r_[edges, max(stop, spikes[-1], edges[-1])]
+        expected = self._rates(spikes, new_second, edges)[self.kinds] * np.diff(edges)
+        times: Floats = np.r_[start, spikes, stop]
+        ticks = np.interp(times, edges, np.r_[0.0, np.cumsum(expected)])
+        before = ticks[1] - ticks[0] if self.n_silent(spikes[0], np.inf) else 0.0
+        after = ticks[-1] - ticks[-2] if self.n_silent(-np.inf, spikes[-1]) else 0.0
+        return _chance(max(before, after), ticks[1:-1]) < _LEVEL
 
-    def _chance_between_trials(self, spikes: Floats) -> float:
-        ticks, resting = self._rest_clock(spikes)
-        if len(np.unique(np.floor(spikes[resting]))) < _OCCASIONS:
-            return 1.0
-        # The silence ends with any spike, be it at rest or not.
-        (start, stop), _ = self._rest_clock(self.starts[self.kept][[0, -1]])
-        before = ticks[0] - start if self.n_silent(spikes[0], np.inf) else 0.0
-        after = stop - ticks[-1] if self.n_silent(-np.inf, spikes[-1]) else 0.0
-        return _chance(max(before, after), np.r_[ticks[0], ticks[resting], ticks[-1]])
-
-    def _rest_clock(self, times: Floats) -> tuple[Floats, Mask]:
-        """Each time on the clock that runs only during rests, and whether it lies in one."""
-        rests = np.searchsorted(self.rest_starts[1:], times, "right")
-        into, lengths = times - self.rest_starts[rests], self.rest_lengths[rests]
-        return self.rested[rests] + np.minimum(into, lengths), into < lengths
-
-    def _chance_in_trials(self, spikes: Floats) -> float:
-        active = np.searchsorted(spikes, self.stops) > np.searchsorted(spikes, self.starts)
-        if np.count_nonzero(active) < _OCCASIONS:
-            return 1.0
-        before, after = self.stops < spikes[0], self.starts > spikes[-1]
-        n_classes = self.classes.max() + 1
-        n_held = np.bincount(self.classes[~before & ~after], minlength=n_classes)
-        n_active = np.bincount(self.classes[active], minlength=n_classes)
-        # One stray spike must not make a stimulus look effective.
-        weights = ((n_active - 1).clip(0) / n_held.clip(1))[self.classes]
-        first, last = np.flatnonzero(self.kept)[[0, -1]]
-        silence = max(
-            weights[first:][before[first:]].sum(), weights[: last + 1] @ after[: last + 1]
-        )
-        return _chance(silence, np.cumsum(weights)[active])
+    def _rates(self, spikes: Floats, new_second: Mask, edges: Floats) -> Floats:
+        """The rate in each kind of stretch, between the first spike and the last."""
+        kinds = self.kinds[np.searchsorted(self.edges, spikes, "right")]
+        held = np.bincount(self.kinds, np.diff(edges.clip(spikes[0], spikes[-1])))
+        counts = np.bincount(kinds, minlength=len(held))
+        # One stray burst must not make a stimulus look effective, so one occasion is discounted.
+        occasions = np.bincount(kinds[new_second], minlength=len(held)).clip(1)
+        return counts * (1 - 1 / occasions) / np.where(held > 0, held, np.inf)
 
 
 def _chance(silence: float, ticks: Floats) -> float:

@@ -49,6 +49,10 @@ class TestLostNeurons:
         with pytest.warns(UserWarning, match="silent in 51 of 100"):
             cut(evoked(ONSETS[:50:2]))
 
+    def test_a_slow_neuron_that_misses_a_tenth(self):
+        with pytest.warns(UserWarning, match="implausibly long"):
+            cut(poisson(280, 0, 270))
+
     def test_sparse_neurons_that_fall_silent_together(self):
         with pytest.warns(UserWarning, match="all together"):
             cut(*(poisson(8, 0, 150, seed=seed) for seed in range(40)))

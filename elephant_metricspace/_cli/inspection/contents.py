@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import neo
@@ -14,6 +15,7 @@ from ..._input.units import seconds
 from ..._trials.coverage import Coverage
 from ..._trials.events import SEGMENT_INDEX, catalogue, merge_events, own_labels
 from ..._trials.labels import plain_value
+from ..._trials.silence import SilenceCheck
 from .recipe import tabulated
 
 Columns = dict[str, list[Any]]
@@ -22,7 +24,6 @@ _MOST_ROWS = 50
 _MOST_VALUES = 8
 # A Poisson train is silent for this many mean intervals about once in a billion intervals.
 _LONG_SILENCE = 20
-_LARGE_SHARE = 0.1
 
 
 def describe(block: neo.Block) -> list[str]:
@@ -68,16 +69,13 @@ def columns_of(rows: Iterable[Mapping[str, Any]]) -> Columns:
 
 def partly_recorded(table: TrialTable) -> list[str]:
     """The neurons of a continuous recording that are silent for long at its start or end."""
-    spikes = dict(zip(table.neurons, _spikes(table), strict=True))
-    pooled = np.concatenate(list(spikes.values()))
-    first, last, names = pooled.min(initial=np.inf), pooled.max(initial=-np.inf), []
-    for name, times in spikes.items():
-        if len(times) > 1:
-            silence = max(times.min() - first, last - times.max())
-            usual = np.ptp(times) / (len(times) - 1)
-            if silence > max(_LONG_SILENCE * usual, _LARGE_SHARE * (last - first)):
-                names.append(name)
-    return names
+    spikes = [np.sort(times) for times in _spikes(table)]
+    if not len(pooled := np.concatenate(spikes)):
+        return []
+    # No events are chosen yet, so each tenth of the recording stands for a trial.
+    edges = np.linspace(pooled.min(), pooled.max(), 11)
+    check = SilenceCheck(edges[:-1], edges[1:], np.zeros(10, np.int64), np.ones(10, bool))
+    return list(compress(table.neurons, map(check.implausible, spikes)))
 
 
 def _spikes(table: TrialTable) -> list[Floats]:
