@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, count
 
@@ -24,60 +24,86 @@ def cleaned(field: str) -> str:
     return unicodedata.normalize("NFC", field).strip().strip("\u200b")
 
 
+class Fields:
+    """Consecutive fields of a column, kept as one string, which takes far less memory."""
+
+    def __init__(self, texts: Sequence[str], codes: Integers | None = None) -> None:
+        """Row ``i`` has ``texts[codes[i]]``, or ``texts[i]`` if there are no codes."""
+        self._joined, self.size = _JOINT.join(texts), len(texts if codes is None else codes)
+        self.codes = slice(None) if codes is None else codes
+
+    def joined(self) -> str:
+        """The texts, with a joint between them."""
+        return self._joined
+
+    def rows(self) -> np.ndarray:
+        """The text in each row."""
+        return np.array(self.joined().split(_JOINT), dtype=object)[self.codes]
+
+    def __contains__(self, mark: str) -> bool:
+        return mark in self.joined()
+
+    def floats(self, mark: str) -> Floats:
+        """The values with this decimal mark, and NaN for what is not a number."""
+        if _PLAIN[mark].fullmatch(joined := self.joined()):
+            with suppress(ValueError):
+                return np.array(joined.replace(mark, ".").split(_JOINT), np.float64)[self.codes]
+        values = [numbers.parse(cleaned(field), mark) for field in joined.split(_JOINT)]
+        return np.array(values, dtype=np.float64)[self.codes]
+
+
+class Numbers(Fields):
+    """Fields that were parsed with a decimal point. Their text is read again on demand."""
+
+    def __init__(self, values: np.ndarray, texts: Callable[[], Sequence[str]]) -> None:
+        self._values, self._texts, self.size, self.codes = values, texts, len(values), slice(None)
+
+    def joined(self) -> str:
+        return _JOINT.join(self._texts())
+
+    def __contains__(self, mark: str) -> bool:
+        return mark == "." and self._values.dtype.kind == "f" and mark in self.joined()
+
+    def floats(self, mark: str) -> Floats:
+        parsed = mark == "." or self._values.dtype.kind != "f"
+        return self._values.astype(np.float64) if parsed else super().floats(mark)
+
+
 class Column:
-    """Fields of text. Each batch is kept as one string, which takes far less memory."""
+    """The fields of all rows."""
 
-    def __init__(self) -> None:
-        self._batches: list[str] = []
-
-    def extend(self, fields: Sequence[str]) -> None:
-        """Add a batch of at least one field."""
-        self._batches.append(_JOINT.join(fields))
+    def __init__(self, parts: Sequence[Fields]) -> None:
+        self._parts = parts
 
     def __iter__(self) -> Iterator[str]:
-        for batch in self._batches:
-            yield from map(cleaned, batch.split(_JOINT))
+        return map(cleaned, chain.from_iterable(part.rows() for part in self._parts))
 
     def take(self, rows: Integers) -> Iterator[str]:
         """The fields in some rows, which must be in rising order."""
-        first = 0
-        for batch in self._batches:
-            stop = first + batch.count(_JOINT) + 1
-            if len(within := rows[slice(*np.searchsorted(rows, (first, stop)))]):
-                fields = batch.split(_JOINT)
-                yield from (cleaned(fields[row - first]) for row in within)
-            first = stop
+        for part in self._parts:
+            if len(within := rows[slice(*np.searchsorted(rows, (0, part.size)))]):
+                yield from map(cleaned, part.rows()[within])
+            rows = rows - part.size
 
-    def __contains__(self, character: str) -> bool:
-        return any(character in batch for batch in self._batches)
+    def __contains__(self, mark: str) -> bool:
+        return any(mark in part for part in self._parts)
 
     def evident_mark(self) -> str | None:
         """The decimal mark of the first number that can be read in only one way."""
-        telling = (each for each in self._batches if not _UNTELLING.fullmatch(each + _JOINT))
-        return numbers.evident_mark(
-            cleaned(field) for batch in telling for field in batch.split(_JOINT)
-        )
+        texts = (part.joined() for part in self._parts)
+        telling = (each.split(_JOINT) for each in texts if not _UNTELLING.fullmatch(each + _JOINT))
+        return numbers.evident_mark(map(cleaned, chain.from_iterable(telling)))
 
     def floats(self, mark: str) -> Floats:
         """The values with this decimal mark, and NaN for whatever is not a finite number."""
-        values = np.concatenate([_floats(batch, mark) for batch in self._batches])
+        values = np.concatenate([part.floats(mark) for part in self._parts])
         values[np.isinf(values)] = np.nan
         return values
 
     def distinct(self) -> tuple[list[str], Integers]:
         """The different texts, and for each row the position of its own among them."""
-        # A field gets the next number when it is first looked up.
+        # A text gets the next number when it is first looked up.
         numbering: defaultdict[str, int] = defaultdict(count().__next__)
-        fields = chain.from_iterable(batch.split(_JOINT) for batch in self._batches)
-        codes = np.fromiter(map(numbering.__getitem__, fields), np.int64)
-        positions: dict[str, int] = {}
-        merged = [positions.setdefault(cleaned(field), len(positions)) for field in numbering]
-        return list(positions), np.array(merged, dtype=np.int64)[codes]
-
-
-def _floats(batch: str, mark: str) -> Floats:
-    if _PLAIN[mark].fullmatch(batch):
-        with suppress(ValueError):
-            return np.array(batch.replace(mark, ".").split(_JOINT), dtype=np.float64)
-    values = [numbers.parse(cleaned(field), mark) for field in batch.split(_JOINT)]
-    return np.array(values, dtype=np.float64)
+        texts = ((part.joined().split(_JOINT), part.codes) for part in self._parts)
+        codes = [np.array([numbering[cleaned(each)] for each in some])[at] for some, at in texts]
+        return list(numbering), np.concatenate(codes)

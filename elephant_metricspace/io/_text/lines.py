@@ -15,7 +15,7 @@ LARGEST_FILE = 10**9
 SPLIT_ADVICE = "Split it, by neuron or by session, or check that it is the right file."
 
 _BYTES_PER_LINE = 100  # For a Python string, and what a reader makes of it.
-_PIECE = 2**16
+_PIECE = 2**19
 # UTF-32 comes first, since its little-endian mark starts like that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

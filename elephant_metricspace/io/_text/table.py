@@ -1,9 +1,9 @@
 """Reads the columns of a table from delimited text or from a workbook."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import cast
 
@@ -11,17 +11,17 @@ import numpy as np
 
 from ..._core.packed import Integers
 from ..._core.runtime.threads import job
-from ..._input.messages import check_choice, glimpse, warn
+from ..._input.messages import check_choice, option, warn
 from .._files import FileError, PathLike, existing_file
-from .column import Column, cleaned
+from .column import Column, Fields, cleaned
 from .delimited import text_grids
-from .grid import Batch
+from .grid import Body, Part, Row
 from .header import Start, by_content, by_names, find_position
-from .lines import is_workbook, pieces
+from .lines import is_workbook
 from .numbers import MARKS, is_number
 from .workbook import sheet_grids
 
-_NUMBERS_ON_LINES = re.compile(r"(?: *+[-+0-9][-+0-9.,eE ]*+\n)++")
+_BATCH = 512  # Rows: enough to share the overhead, and few enough to stay in cache.
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def read_table(
     elif sheet is None:
         grids = text_grids(found, decimal, encoding)
     else:
-        raise FileError(f"is text, so it has no sheet {glimpse(sheet)}. Leave out sheet=.", found)
+        raise FileError(f"is text, so it has no sheet. Leave out {option('sheet')}.", found)
     if names := [name for name in wanted if isinstance(name, str)]:
         start = by_names(grids, names, found)
         time = cast(int, find_position(start.header, names[0], found))
@@ -81,49 +81,11 @@ def read_table(
 
     grid, header = start.grid, start.header[:width]
     with job(f"Reading {found.name}"):
-        lines, columns = _plain(start, width, time) or _row_by_row(start, width, time, found)
+        parts = [*grid.parts(Body(start.first, width, time, partial(_tidied, start, width, found)))]
+    lines = np.concatenate([np.empty(0, np.int64), *(lines for lines, _ in parts)])
+    columns = [Column([fields[at] for _, fields in parts]) for at in range(width)]
     delimiter = grid.delimiter if len(start.header) > 1 else None
     return Table(found, delimiter, grid.mark, header, lines, columns)
-
-
-def _plain(start: Start, width: int, time: int) -> tuple[Integers, list[Column]] | None:
-    """The lines and columns of text without quotes, if every line has all fields and a time.
-
-    Such text is split without making a list for each row, which is several times faster.
-    """
-    text, delimiter = start.grid.text, start.grid.delimiter
-    if text is None or delimiter is None or delimiter == " ":
-        return None
-    row = delimiter * (width - 1) + "\n"
-    others = bytes(set(range(256)) - set(f'{delimiter}\n"'.encode()))
-    columns, n_rows = [Column() for _ in range(width)], 0
-    offset = sum(map(len, start.grid.raw_head[: start.first]))
-    if text.count("\n", 0, offset) != start.first:  # The head leaves out very long lines.
-        return None
-    for piece in pieces(text, offset):
-        body = piece.removesuffix("\n")
-        outline = (body + "\n").encode(errors="replace").translate(None, others).decode()
-        if outline != row * (len(outline) // width):
-            return None
-        fields = body.replace("\n", delimiter).split(delimiter)
-        if not _NUMBERS_ON_LINES.fullmatch("\n".join(fields[time::width]) + "\n"):
-            return None
-        for position, column in enumerate(columns):
-            column.extend(fields[position::width])
-        n_rows += len(fields) // width
-    return start.first + 1 + np.arange(n_rows), columns
-
-
-def _row_by_row(start: Start, width: int, time: int, path: Path) -> tuple[Integers, list[Column]]:
-    """The lines and columns of any table."""
-    columns = [Column() for _ in range(width)]
-    lines = [np.empty(0, dtype=np.int64)]
-    for batch in start.grid.batches(start.first, time):
-        kept, fields = _regular(batch, width, time) or _tidied(batch, start, width, path)
-        lines.append(kept)
-        for column, each in zip(columns, fields, strict=False):
-            column.extend(each)
-    return np.concatenate(lines), columns
 
 
 def _check_numbers(start: Start, numbers: Sequence[int], path: Path) -> None:
@@ -137,7 +99,7 @@ def _check_numbers(start: Start, numbers: Sequence[int], path: Path) -> None:
     if pairs and len(numbers) == 1 and not grid.mark and all("".join(r).isdigit() for r in rows):
         raise FileError(
             f"{','.join(rows[0])!r} is ambiguous: it may be two columns, or one time with a "
-            "decimal comma. Pass decimal='.' or decimal=','.",
+            f"decimal comma. Pass {option('decimal', '.')} or {option('decimal', ',')}.",
             path,
             first + 1,
         )
@@ -156,42 +118,24 @@ def _check_numbers(start: Start, numbers: Sequence[int], path: Path) -> None:
         )
 
 
-def _regular(batch: Batch, width: int, time: int) -> tuple[Integers, list[Sequence[str]]] | None:
-    """The lines and columns of a batch that needs no tidying, as nearly all of a long table.
-
-    If every row has a time, none is a comment or a header.
-    """
-    lines, rows = batch
-    if not all(rows):
-        lines, rows = lines[list(map(bool, rows))], list(compress(rows, rows))
-    if len(set(map(len, rows))) != 1 or len(rows[0]) < width:
-        return None
-    columns: list[Sequence[str]] = list(zip(*rows, strict=True))
-    if any(map(any, columns[width:])):
-        return None
-    return (
-        (lines, columns) if _NUMBERS_ON_LINES.fullmatch("\n".join(columns[time]) + "\n") else None
-    )
-
-
-def _tidied(
-    batch: Batch, start: Start, width: int, path: Path
-) -> tuple[Integers, list[Sequence[str]]]:
-    """The lines and columns of a batch, without blank rows, comments and repeats of the header."""
+def _tidied(start: Start, width: int, path: Path, rows: Iterator[Row]) -> Iterator[Part]:
+    """The lines and columns, without blank rows, comments and repeats of the header."""
     grid, _, header = start
-    kept = {}
-    for line, fields in zip(batch[0].tolist(), batch[1], strict=True):
-        # In a sheet, a remark beside the table cannot have shifted any field.
-        row = list(map(cleaned, fields if grid.sheet is None else fields[:width]))
-        is_comment = bool(row) and row[0].startswith("#") and not any(row[1:width])
-        if not any(row) or is_comment or row in (header, header[:width]):
-            continue
-        # Only where spaces delimit does a short row hide which of its fields is missing.
-        short = len(row) < width and (grid.delimiter == " " or line == grid.unfinished_line)
-        if short or any(row[width:]):
-            raise FileError(_wrong_width(len(row), width, start), path, line)
-        kept[line] = (row + [""] * width)[:width]
-    return np.array(list(kept), dtype=np.int64), list(zip(*kept.values(), strict=True))
+    while batch := list(islice(rows, _BATCH)):
+        kept = {}
+        for line, fields in batch:
+            # In a sheet, a remark beside the table cannot have shifted any field.
+            row = list(map(cleaned, fields if grid.sheet is None else fields[:width]))
+            is_comment = bool(row) and row[0].startswith("#") and not any(row[1:width])
+            if not any(row) or is_comment or row in (header, header[:width]):
+                continue
+            # Only where spaces delimit does a short row hide which of its fields is missing.
+            short = len(row) < width and (grid.delimiter == " " or line == grid.unfinished_line)
+            if short or any(row[width:]):
+                raise FileError(_wrong_width(len(row), width, start), path, line)
+            kept[line] = (row + [""] * width)[:width]
+        if kept:
+            yield np.array(list(kept)), list(map(Fields, zip(*kept.values(), strict=True)))
 
 
 def _wrong_width(found: int, expected: int, start: Start) -> str:

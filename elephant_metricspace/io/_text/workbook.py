@@ -3,18 +3,16 @@
 import re
 import zipfile
 from collections.abc import Iterator
-from functools import partial, reduce
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..._core.runtime.threads import report
+from ..._core.runtime.threads import steps
 from ..._input.memory import require_memory
 from ..._input.messages import glimpse, listing
 from .._files import FileError, reading
 from .column import cleaned
-from .grid import BATCH, LONGEST_PREAMBLE, Batch, Grid
+from .grid import LONGEST_PREAMBLE, Body, Grid, Part
 from .lines import check_size
 
 _BYTES_PER_CELL = 80
@@ -67,14 +65,12 @@ def _grid(cells: list[list[Any]], name: str, decimal: str | None) -> Grid:
     fractions = any(type(cell) is float and cell % 1 for row in cells for cell in row)
     mark = decimal or ("." if fractions else None)
     head = [[cleaned(_text(cell, mark)) for cell in row] for row in cells[:LONGEST_PREAMBLE]]
-    return Grid(head, partial(_batches, cells, mark), sheet=name, mark=mark)
 
+    def parts(body: Body) -> Iterator[Part]:
+        indices = steps(range(body.first, len(cells)))
+        return body.tidy((at + 1, [_text(cell, mark) for cell in cells[at]]) for at in indices)
 
-def _batches(cells: list[list[Any]], mark: str | None, first: int, _time: int) -> Iterator[Batch]:
-    for start in range(first, len(cells), BATCH):
-        report(start / len(cells))
-        rows = [[_text(cell, mark) for cell in row] for row in cells[start : start + BATCH]]
-        yield start + 1 + np.arange(len(rows)), rows
+    return Grid(head, parts, sheet=name, mark=mark)
 
 
 def _text(cell: Any, mark: str | None) -> str:
