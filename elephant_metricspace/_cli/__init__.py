@@ -6,8 +6,11 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
+from .._input.messages import worded_for_shell
 from .arguments import parse
-from .wording import in_flags
+from .wording import in_shell
+
+_NO_MEMORY = "The computer ran out of memory. Try --where, --neurons, a smaller --grid or --jobs 1."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,11 +19,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A label must not crash a narrow terminal.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), worded_for_shell(in_shell):
             warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
             _run(arguments)
     except (ImportError, MemoryError, NameError, OSError, TypeError, ValueError) as error:
-        _tell("error", error)
+        bare = isinstance(error, MemoryError) and not hasattr(error, "advice")
+        _tell("error", f"{_NO_MEMORY} {error}".strip() if bare else error)
         return 1
     except KeyboardInterrupt:
         advice = " The same command resumes." if getattr(arguments, "checkpoint", None) else ""
@@ -48,4 +52,4 @@ def _announce_compilation() -> None:
 
 
 def _tell(kind: str, message: object) -> None:
-    print(f"{kind}: {in_flags(message)}", file=sys.stderr)
+    print(f"{kind}: {message}", file=sys.stderr)

@@ -10,7 +10,6 @@ from .outputs import Paths, choose_paths, write
 from .reading import seconds
 from .settings import analysis_options
 from .trials import load_trials
-from .wording import in_flags
 
 
 def demo(arguments: Namespace) -> None:
@@ -50,9 +49,7 @@ def screen(arguments: Namespace) -> None:
     table = result.table
     if (table["error"] != "").all():
         neuron, error = table.iloc[0][["neuron", "error"]]
-        failure = MemoryError if error.startswith("MemoryError") else ValueError
-        cause = in_flags(failure(error.partition(": ")[2])) or error
-        raise ValueError(f"Every neuron failed, so nothing was written. For {neuron!r}: {cause}")
+        raise ValueError(f"Every neuron failed, so nothing was written. For {neuron!r}: {error}")
     print(result)
     write(paths, lambda: result.plot().figure, (result, table))
 

@@ -12,6 +12,8 @@ _TRUTHS = {"true": True, "false": False}
 def analysis_options(arguments: Namespace) -> dict[str, Any]:
     """The options that do not depend on the recording."""
     check_choice(arguments.metric, "--metric", METRICS)
+    if arguments.jobs == 0:
+        raise ValueError("--jobs must not be 0. Pass 1 for one thread, or leave it out for all.")
     options = {
         "metric": arguments.metric,
         "parameters": _parameters(arguments.grid, arguments.metric),

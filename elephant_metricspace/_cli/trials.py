@@ -15,6 +15,7 @@ from .._trials.cutting import cut_table
 from .._trials.events import find_events
 from ..io._formats.spike_table.reader import listed_trials
 from .reading import choose_format, read_file, seconds, time_unit
+from .wording import flag
 
 # Each option, and those of which it needs one.
 _NEEDS = {
@@ -57,8 +58,8 @@ def load_trials(arguments: Namespace) -> tuple[TrialTable, dict[str, Any]]:
 def _refuse_unused(arguments: Namespace) -> None:
     for name, needs in _NEEDS.items():
         if getattr(arguments, name, None) and all(getattr(arguments, n) is None for n in needs):
-            flags = [f"--{each.replace('_', '-')}" for each in (name, *needs)]
-            raise ValueError(f"{flags[0]} has no effect without {' or '.join(flags[1:])}.")
+            flags = " or ".join(map(flag, needs))
+            raise ValueError(f"{flag(name)} has no effect without {flags}.")
 
 
 def _condition(text: str | None, option: str) -> Condition | None:
@@ -146,10 +147,11 @@ def _table_events(arguments: Namespace) -> neo.Event:
             sheet=arguments.event_sheet or (arguments.sheet if shares_sheet else None),
         )
     except ValueError as error:
-        message = str(error).replace("sheet=", "--event-sheet")
-        if not (arguments.time_column and arguments.label_column):
-            message += " Name columns with --time-column and --label-column."
-        raise ValueError(message) from None
+        if getattr(error, "needs", "") == "sheet":
+            raise ValueError(f"{error} For the events' table, that is --event-sheet.") from None
+        if arguments.time_column and arguments.label_column:
+            raise
+        raise ValueError(f"{error} Name columns with --time-column and --label-column.") from None
 
 
 def _neurons(given: list[str], names: Sequence[str]) -> list[str | int]:

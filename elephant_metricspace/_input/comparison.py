@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.packed import ROUNDING, Floats, Pairs
-from .messages import listing, warn
+from .messages import either, listing, option, warn
 from .packing import read_responses
 from .responses import Responses, with_merged_instants
 from .trials import TrialsLike
@@ -47,8 +47,8 @@ class Comparison:
             train = f"train {index}" if index < len(sides[0]) else f"other[{index - len(sides[0])}]"
             raise ValueError(
                 f"{purpose} needs trains with the same {edge}, but the first has {edges[0]:g} s "
-                f"and {train} has {edges[index]:g} s. Cut them to one window, with cut_trials or "
-                "with window= and align= in MetricSpaceAnalysis."
+                f"and {train} has {edges[index]:g} s. Cut them to one window, with "
+                f"{option('window')}{either(' in MetricSpaceAnalysis or cut_trials', '')}."
             )
         return float(edges[0]) if len(edges) else 0.0
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import quantities as pq
 
-from .messages import glimpse
+from .messages import either, glimpse, option
 
 #: What R, Excel, pandas, MATLAB and databases write for a missing value. Case matters, since "Na"
 #: is a tastant. "None" is not among them, since it often names the control.
@@ -50,7 +50,7 @@ def plain_label(
     if value is None or is_blank(value):
         raise ValueError(
             f"is missing ({glimpse(value)}). Label that trial or leave it out, as with "
-            "where='stimulus is not missing' in cut_trials"
+            f"{option('where', 'stimulus is not missing')}{either(' in cut_trials', '')}"
         )
     if not isinstance(value, str | int | float):
         value = str(value)  # Dates, enums and the like; text can be sorted and saved.

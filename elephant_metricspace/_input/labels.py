@@ -11,7 +11,7 @@ from .._core.packed import Integers
 from .label_order import RANK_SUFFIX, declared_ranks, drawing_order
 from .label_values import MISSING_WORDS, as_number, class_key, decode, plain_label, sort_key
 from .matlab import flat_labels
-from .messages import glimpse, listing, warn
+from .messages import either, glimpse, listing, option, spelled, warn
 
 __all__ = ["Labels", "annotation_names", "decode", "label_values", "read_labels"]
 
@@ -63,7 +63,7 @@ def read_labels(
         try:
             read.append(plain_label(value, (), units))
         except ValueError as error:
-            raise ValueError(f"{argument}: the label of trial {trial} {error}.") from None
+            raise ValueError(f"{spelled(argument)}: the label of trial {trial} {error}.") from None
     keys = [class_key(label) for label, _ in read]
     examples: dict[Hashable, int] = {}  # The first trial with each class's plainest spelling.
     for trial in sorted(range(n_trials), key=lambda trial: sort_key(read[trial][0])):
@@ -116,8 +116,9 @@ def _annotated(name: str, annotations: Annotations, argument: str) -> list[Any]:
     for trial, found in enumerate(annotations):
         if name not in found:
             raise ValueError(
-                f"{argument}: trial {trial} has no annotation {name!r}; it has "
-                f"{listing(found, 30)}. Name one of those, or pass one label per trial."
+                f"{spelled(argument)}: trial {trial} has no annotation {name!r}; it has "
+                f"{listing(found, 30)}. Name one of those, or pass "
+                f"{either('one label per trial', '--label-values')}."
             )
     return [found[name] for found in annotations]
 
@@ -140,12 +141,14 @@ def _warn_of_slips(classes: Sequence[Hashable], argument: str) -> None:
         if meaning is None:  # "A" and "a" are often meant.
             meaning = label.strip().casefold() if len(label.strip()) > 2 else label
         if (other := spellings.setdefault(meaning, label)) != label:
-            warn(f"{argument}: {other!r} and {label!r} count as two classes. Is one a slip?")
+            warn(
+                f"{spelled(argument)}: {other!r} and {label!r} count as two classes. Is one a slip?"
+            )
     if words := sorted(MISSING_WORDS.intersection(_texts(classes))):
         warn(
-            f"{argument}: {listing(words)} counts as a label like any other, but programs write "
-            "that for a missing value. If it is one, leave those trials out, as with "
-            "where='stimulus is not missing' in cut_trials."
+            f"{spelled(argument)}: {listing(words)} counts as a label like any other, but programs "
+            "write that for a missing value. If it is one, leave those trials out, as with "
+            f"{option('where', 'stimulus is not missing')}{either(' in cut_trials', '')}."
         )
 
 

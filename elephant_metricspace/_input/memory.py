@@ -26,7 +26,9 @@ def available_bytes() -> int:
 def require_memory(n_bytes: float, what: str, advice: str) -> None:
     """Raise `MemoryError` with the size if `what` does not fit."""
     if n_bytes > _NEVER_A_PROBLEM and n_bytes > (available := available_bytes()):
-        raise MemoryError(
+        error = MemoryError(
             f"{what} would take {n_bytes / 1e9:,.1f} GB of memory, and {available / 1e9:,.1f} GB "
             f"are available. {advice}"
         )
+        vars(error)["advice"] = advice  # Unlike an allocation that failed, it has a way out.
+        raise error

@@ -9,7 +9,7 @@ from typing import Any
 import neo
 import numpy as np
 
-from .messages import glimpse, listing, warn
+from .messages import glimpse, listing, spelled, warn
 
 #: The Block annotation that lists the neurons in order, where `cut_trials` left some out of trials.
 NEURON_NAMES = "trimmed_neurons"
@@ -62,7 +62,8 @@ class Identities:
         indices = [_index(item, names) for item in (wanted if several else [wanted])]
         if not indices or len(set(indices)) < len(indices):
             raise ValueError(
-                f"neurons must name at least one neuron, and each only once; got {glimpse(wanted)}."
+                f"{spelled('neurons')} must name at least one neuron, and each only once; got "
+                f"{glimpse(wanted)}."
             )
         return indices
 
@@ -73,7 +74,7 @@ def _index(item: Any, names: tuple[str, ...]) -> int:
     whole = isinstance(item, Integral) and not isinstance(item, bool)
     if not (whole and -len(names) <= item < len(names)):
         raise ValueError(
-            f"neurons: there is no neuron {glimpse(item)}. Give positions from 0 to "
+            f"{spelled('neurons')}: there is no neuron {glimpse(item)}. Give positions from 0 to "
             f"{len(names) - 1} as integers, or names as text: {listing(names, 40)}."
         )
     if str(item) in names and names[item] != str(item):

@@ -4,7 +4,7 @@ import numpy as np
 import quantities as pq
 
 from .._core.packed import Floats, Integers, Trains, ends_of
-from .messages import listing
+from .messages import either, listing, option, spelled
 from .plausibility import steps_within_trains
 from .responses import Responses
 from .table import TrialTable
@@ -56,11 +56,12 @@ def _require_every_neuron(table: TrialTable) -> None:
         return
     trial, neuron = np.argwhere(~present)[0]
     complete = [table.neurons[index] for index in np.flatnonzero(present.all(axis=0))]
+    leave = either("If it was recorded but silent, add an empty SpikeTrain; else leave", "Leave")
     raise ValueError(
-        f"Trial {trial} of {table.argument} lacks neuron {table.neurons[neuron]!r}. If it "
-        "was recorded but silent, add an empty SpikeTrain; otherwise leave out that trial "
-        "or neuron (neurons= in an analysis), or use screen_neurons, which takes each neuron on "
-        f"its own trials. In every trial are: {listing(complete)}."
+        f"Trial {trial} of {table.argument} lacks neuron {table.neurons[neuron]!r}. {leave} out "
+        f"that trial or neuron ({option('neurons')}{either(' in an analysis', '')}), or use "
+        f"{spelled('screen_neurons')}, which takes each neuron on its own trials. In every trial "
+        f"are: {listing(complete)}."
     )
 
 

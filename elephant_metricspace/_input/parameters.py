@@ -7,7 +7,7 @@ import numpy as np
 import quantities as pq
 
 from .._core.packed import Floats
-from .messages import glimpse
+from .messages import glimpse, spelled
 from .units import hertz, scale_of, seconds
 
 Seed = int | np.random.Generator | None
@@ -75,7 +75,7 @@ def count(value: Any, name: str, minimum: int = 1) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool):
         raise TypeError(f"{name} must be a whole number; got {glimpse(value)}.")
     if int(value) < minimum:
-        raise ValueError(f"{name} must be at least {minimum}; got {value}.")
+        raise ValueError(f"{spelled(name)} must be at least {minimum}; got {value}.")
     return int(value)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.packed import Floats, Integers, ends_of, offsets_from
-from .messages import warn
+from .messages import either, warn
 from .responses import Responses
 
 Describe = Callable[[int], str]
@@ -134,8 +134,11 @@ def warn_of_long_trials(responses: Responses) -> None:
         close = np.diff(neuron.times) < _SHORTEST_INTERVAL_SECONDS
         if len(steps_within_trains(close, neuron.counts)[0]):
             return
+    remedy = either(
+        "milliseconds need pq.ms, and sample numbers a unit such as pq.CompoundUnit('1/30000*s')",
+        "--spike-unit takes ms, or samples with --sampling-rate",
+    )
     warn(
         f"The trials last {duration:g} s, yet hold few spikes, and none close together. Check the "
-        "unit of the times: milliseconds need pq.ms, and sample numbers a unit such as "
-        "pq.CompoundUnit('1/30000*s')."
+        f"unit of the times: {remedy}."
     )

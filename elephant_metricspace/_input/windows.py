@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.packed import Floats
 from .matlab import flattened
-from .messages import glimpse, listing
+from .messages import either, glimpse, listing, option, spelled
 from .plausibility import warn_of_long_trials, warn_of_wrapping
 from .responses import Responses
 from .units import seconds
@@ -20,8 +20,8 @@ def read_window(window: Any, name: str = "window") -> Window:
     edges = flattened(seconds(window, name))
     if edges.shape != (2,) or not np.isfinite(edges).all() or edges[0] >= edges[1]:
         raise ValueError(
-            f"{name} must be a finite start and a later stop, such as (0 * pq.s, 0.5 * pq.s); "
-            f"got {glimpse(edges)} s."
+            f"{spelled(name)} must be a finite start and a later stop, such as "
+            f"{either('(0 * pq.s, 0.5 * pq.s)', '0 0.5')}; got {glimpse(edges)} s."
         )
     return float(edges[0]), float(edges[1])
 
@@ -58,7 +58,7 @@ def restrict(responses: Responses, window: Window | None, *, closed: bool = Fals
     With no window, all trials must have the same extent, and every spike is kept.
     """
     warn_of_wrapping(responses.trains.times.min(initial=0.0))
-    inside = _with_common_extent(responses) if window is None else within(responses, window, closed)
+    inside = with_common_extent(responses) if window is None else within(responses, window, closed)
     warn_of_long_trials(inside)
     return inside
 
@@ -80,7 +80,8 @@ def within(responses: Responses, window: Window, closed: bool) -> Responses:
     return _with_extent(replace(responses, trains=inside), start, stop)
 
 
-def _with_common_extent(responses: Responses) -> Responses:
+def with_common_extent(responses: Responses, place: str = "", remedy: str = "") -> Responses:
+    """Give all trials one extent, from which they may differ by rounding only."""
     known = ~np.isnan(responses.starts)
     if not known.any():
         return responses
@@ -89,9 +90,9 @@ def _with_common_extent(responses: Responses) -> Responses:
     odd = (np.abs(responses.starts - start) > slack) | ~np.isclose(responses.stops, stop, 0, slack)
     if (odd & known).any():
         raise ValueError(
-            f"The trials differ in extent: most run from {start:g} to {stop:g} s, but not "
+            f"{place}The trials differ in extent: most run from {start:g} to {stop:g} s, but not "
             f"{_extents(responses, odd & known)}. Unobserved time is not silence: "
-            f"{_shared_time(responses)}."
+            f"{remedy or _shared_time(responses)}."
         )
     return _with_extent(responses, start, stop) if known.all() else responses
 
@@ -122,10 +123,11 @@ def _extents(responses: Responses, marked: Any) -> str:
 
 def _shared_time(responses: Responses) -> str:
     start, stop = np.nanmax(responses.starts), np.nanmin(responses.stops)
-    aligning = "align='start' to count time from each trial's t_start"
+    aligning = f"{option('align', 'start')} to count time from each trial's t_start"
     if start < stop:
         return (
-            f"pass a window= within {start:g} to {stop:g} s, which all trials cover, or {aligning}"
+            f"pass a {option('window')} within {start:g} to {stop:g} s, which all trials cover, or "
+            f"{aligning}"
         )
     shortest = np.nanmin(responses.stops - responses.starts)
-    return f"pass {aligning}, with a window= within 0 to {shortest:g} s"
+    return f"pass {aligning}, with a {option('window')} within 0 to {shortest:g} s"

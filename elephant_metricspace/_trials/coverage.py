@@ -7,7 +7,7 @@ import numpy as np
 import quantities as pq
 
 from .._core.packed import Floats
-from .._input.messages import listing, warn
+from .._input.messages import listing, option, warn
 from .._input.table import Mask, TrialTable
 from .._input.units import seconds
 from ..io._objects import OBSERVED, loaded
@@ -52,10 +52,10 @@ class Coverage:
             return
         ways_out = ["shorten the window"]
         if others_cover:
-            ways_out.append("leave out such neurons with neurons=")
-            ways_out.append("keep each to its own trials with trim_neurons=True")
+            ways_out.append(f"leave out such neurons with {option('neurons')}")
+            ways_out.append(f"keep each to its own trials with {option('trim_neurons', True)}")
         if kept.any():
-            ways_out.append("pass incomplete='drop' to leave out such trials")
+            ways_out.append(f"pass {option('incomplete', 'drop')} to leave out such trials")
         else:
             ways_out.append("check that the events have the spikes' clock and the right unit")
         raise ValueError(

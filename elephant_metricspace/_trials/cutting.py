@@ -11,7 +11,7 @@ from .._core.packed import Floats, Integers
 from .._core.runtime.threads import job, portion, steps
 from .._input.array_table import ArrayTable
 from .._input.conditions import Condition, choose_trials
-from .._input.messages import check_choice, glimpse, listing, warn
+from .._input.messages import check_choice, glimpse, listing, spelled, warn
 from .._input.packing import EVENT_TIME
 from .._input.table import Mask, TrialTable
 from .._input.trials import read_trials
@@ -229,13 +229,13 @@ def _within_span(windows: Windows, spikes: Floats) -> Mask:
 def _check_trimmed(names: tuple[str, ...], present: Mask) -> None:
     if not present.any():
         raise ValueError(
-            "trim_neurons leaves nothing: no trial lies between a neuron's first and last spike. "
-            "Check that the events have the spikes' clock and the right unit."
+            f"{spelled('trim_neurons')} leaves nothing: no trial lies between a neuron's first and "
+            "last spike. Check that the events have the spikes' clock and the right unit."
         )
     if lost := [names[index] for index in np.flatnonzero(~present.any(axis=0))]:
         warn(
-            f"trim_neurons leaves out {listing(lost, 20)}: no observed trial lies between the "
-            "first and the last spike."
+            f"{spelled('trim_neurons')} leaves out {listing(lost, 20)}: no observed trial lies "
+            "between the first and the last spike."
         )
 
 

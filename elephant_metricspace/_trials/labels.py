@@ -8,7 +8,7 @@ import quantities as pq
 
 from .._input.label_order import RANK_SUFFIX, declared_ranks
 from .._input.matlab import flat_labels
-from .._input.messages import glimpse, listing
+from .._input.messages import either, glimpse, listing, spelled
 from ..io._objects import as_text
 from .events import own_labels
 
@@ -65,8 +65,9 @@ def _are_names(labels: Any, columns: dict[str, list[Any]], n_events: int) -> boo
 def _column(name: str, columns: dict[str, list[Any]]) -> list[Any]:
     if name not in columns:
         raise ValueError(
-            f"labels: the events have no column {name!r}; they have {listing(columns, 40)}. Name "
-            "one of those, or pass one label per event."
+            f"{spelled('labels')}: the events have no column {name!r}; they have "
+            f"{listing(columns, 40)}. Name one of those, or pass "
+            f"{either('one label per event', '--label-values')}."
         )
     return columns[name]
 

@@ -12,14 +12,14 @@ from .._core.packed import Floats, Integers
 from .._input.array_table import ArrayTable, Neuron
 from .._input.label_order import RANK_SUFFIX, declared_ranks
 from .._input.labels import Labels, annotation_names, label_values, read_labels
-from .._input.messages import glimpse, listing, warn
+from .._input.messages import either, glimpse, listing, warn
 from .._input.packing import EVENT_TIME, pack
 from .._input.parameters import Seed, count, read_seed
 from .._input.responses import Responses
 from .._input.table import TrialTable
 from .._input.trials import TrialsLike, read_trials
 from .._input.units import seconds
-from .._input.windows import Window, aligned_on_start, needs_alignment, restrict
+from .._input.windows import Window, aligned_on_start, needs_alignment, restrict, with_common_extent
 from .labels import plain_value
 from .spikes import inherited
 
@@ -187,11 +187,8 @@ def _read_session(key: Any, trials: TrialsLike, labels: Any) -> _Session:
     origins = np.array([_event_time(each) for each in table.segment_annotations()])
     if table.n_trials > 1 and needs_alignment(responses, None):
         responses, origins = aligned_on_start(responses), origins + starts
-    try:
-        responses = restrict(responses, None)
-    except ValueError as error:
-        extents = str(error).partition(" Unobserved")[0]
-        raise ValueError(f"{place}: {extents} Cut them to one window with cut_trials.") from None
+    remedy = f"cut them to one window with {either('cut_trials', '--window')}"
+    responses = restrict(with_common_extent(responses, f"{place}: ", remedy), None)
     return _Session(str(key), table, positions, [notes[i] for i in positions], responses, origins)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._core.packed import Floats, Integers
 from .._input.array_table import Neuron
-from .._input.messages import warn
+from .._input.messages import option, warn
 from .._input.table import Mask
 from .._input.windows import Window
 
@@ -117,7 +117,8 @@ def warn_of_lost_neurons(
             "Some neurons are silent for implausibly long before their first spike or after their "
             f"last: {', '.join(lost[:_NAMED_NEURONS])}{more}. Those trials count as silent, which "
             "can fake or hide an effect. If the neurons were not recorded then, pass "
-            "trim_neurons=True; and check that events and spikes have the same clock."
+            f"{option('trim_neurons', True)}; and check that events and spikes have the same "
+            "clock."
         )
 
 

@@ -11,7 +11,7 @@ from .._core.clustering.labelings import TIE, Labelings
 from .._core.packed import Floats
 from .._input.distances import ZERO
 from .._input.labels import Labels
-from .._input.messages import check_choice, glimpse
+from .._input.messages import check_choice, glimpse, spelled
 from .._input.parameters import numbers
 from ._class_means import class_distances, class_sums, symmetrised
 
@@ -45,7 +45,9 @@ def _read_exponent(exponent: Any) -> float:
             return MEDIAN
     elif (z := numbers(exponent, "exponent")).ndim == 0 and not np.isnan(z):
         return float(z) if abs(z) > 1e-100 else 0.0
-    raise ValueError(f"exponent must be a number or 'median'; got {glimpse(exponent)}.")
+    raise ValueError(
+        f"{spelled('exponent')} must be a number or 'median'; got {glimpse(exponent)}."
+    )
 
 
 def true_labeling(labels: Labels) -> Labelings:

@@ -11,9 +11,15 @@ PathLike = str | os.PathLike[str]
 
 
 class FileError(ValueError):
-    """A file cannot be read. The message has its path and the cause."""
+    """A file cannot be read. The message has its path and the cause.
 
-    def __init__(self, message: str, path: Path | None = None, line: int | None = None) -> None:
+    `needs` is the reader's option that would let it go on, if there is one.
+    """
+
+    def __init__(
+        self, message: str, path: Path | None = None, line: int | None = None, *, needs: str = ""
+    ) -> None:
+        self.needs = needs
         place = path if line is None else f"{path}, line {line}"
         super().__init__(message if path is None else f"{place}: {message}")
 

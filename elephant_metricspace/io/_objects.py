@@ -11,7 +11,7 @@ import quantities as pq
 
 from .._core.packed import Floats, Integers
 from .._input.labels import decode
-from .._input.messages import glimpse
+from .._input.messages import glimpse, spelled
 from .._input.units import hertz, seconds
 
 #: The SpikeTrain annotation that lists, as in NWB, when a neuron was observed: (n, 2) times.
@@ -89,8 +89,8 @@ def recording_end(t_stop: Any, default: float, last_spike: float, path: Path) ->
         return default
     if (stop := one_time(t_stop, "t_stop")) < last_spike:
         raise ValueError(
-            f"t_stop is {stop:g} s, but {path} has spikes until {last_spike:g} s. Pass the end of "
-            "the recording, on the same clock as the spikes."
+            f"{spelled('t_stop')} is {stop:g} s, but {path} has spikes until {last_spike:g} s. "
+            "Pass the end of the recording, on the same clock as the spikes."
         )
     return stop
 

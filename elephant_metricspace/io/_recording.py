@@ -6,7 +6,7 @@ from typing import Any
 
 import neo
 
-from .._input.messages import listing, warn
+from .._input.messages import listing, option, warn
 from ._files import FileError, PathLike, existing
 from ._formats.catalog import Format, candidates, named
 from ._formats.noise import IS_NOISE
@@ -66,7 +66,8 @@ def read_recording(
     if len(errors) == 1:
         raise errors[0]
     causes = (str(error).removeprefix(f"{found}: ") for error in errors)
-    raise FileError("\n- ".join(["none of the readers for it succeeded:", *causes]), found)
+    message = "\n- ".join(["none of the readers for it succeeded:", *causes])
+    raise FileError(message, found, needs=getattr(errors[0], "needs", ""))
 
 
 def _marked(block: neo.Block) -> neo.Block:
@@ -82,5 +83,5 @@ def _warn_of_others(folder: Path, chosen: Format, formats: list[Format]) -> None
     if others := [each.name for each in formats if each is not chosen]:
         warn(
             f"{folder} was read as {chosen.title}, but also has files of another format. To choose "
-            f"one, pass reader= with one of {listing([chosen.name, *others])}."
+            f"one, pass {option('reader')} with one of {listing([chosen.name, *others])}."
         )

@@ -10,6 +10,7 @@ from .._core.packed import Floats, Pairs
 from .._core.runtime.threads import thread_count
 from .._input.comparison import compare_trains
 from .._input.memory import require_memory
+from .._input.messages import option
 from .._input.parameters import rate_sweep
 from .._input.trials import TrialsLike
 from ._sweep import evaluate
@@ -113,7 +114,7 @@ def spike_time_interval_distance(
     require_memory(
         n_threads * time_interval.table_bytes(comparison.pairs),
         f"Trains this long, on {n_threads} threads,",
-        "Use fewer threads with n_jobs=, or a shorter window.",
+        f"Use fewer threads with {option('n_jobs')}, or a shorter window.",
     )
     return evaluate(_fill_two_steps, comparison.pairs, sweeps, n_jobs, progress)
 

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from elephant_metricspace._cli.arguments import parse
-from elephant_metricspace._cli.wording import in_flags
+from elephant_metricspace._cli.wording import in_shell
+from elephant_metricspace._input.messages import option, spelled, worded_for_shell
 
 RELEASES = sorted((Path(__file__).parents[1] / "promises" / "releases").glob("*/flags.json"))
 
@@ -30,33 +31,23 @@ def test_an_abbreviation_with_an_equals_sign():
 
 
 @pytest.mark.parametrize(
-    ("python", "flags"),
+    ("arguments", "python", "shell"),
     [
-        ("Check units=, t_start= and t_stop=.", "Check --spike-unit, --t-start and --t-stop."),
-        ("Pass sampling_rate=20 * pq.kHz.", "Pass --sampling-rate 20000."),
-        ("pass neurons={'is_noise': False} when", "pass --neurons-where 'not is_noise' when"),
-        ("as with where='a is not missing' in cut_trials.", "as with --where 'a is not missing'."),
-        ("or trials='fill' for", "or --trial-table fill for"),
-        ("pass trim_neurons=True; and", "pass --trim-neurons; and"),
-        ("trim_neurons leaves out '3'", "--trim-neurons leaves out '3'"),
-        ("n_folds must be", "--folds must be"),
-        ("labels: trial 0 has", "--labels: trial 0 has"),
-        (
-            "window must be such as (0 * pq.s, 500 * pq.ms); got",
-            "--window must be such as 0 0.5; got",
-        ),
-        (
-            "Pass gap_tolerance_ms, such as gap_tolerance_ms=1: each",
-            "Pass --reader-option gap_tolerance_ms=1 or the like: each",
-        ),
+        (["units"], "units=", "--spike-unit"),
+        (["where", "a is missing"], "where='a is missing'", "--where 'a is missing'"),
+        (["trials", "fill"], "trials='fill'", "--trial-table fill"),
+        (["trim_neurons", True], "trim_neurons=True", "--trim-neurons"),
+        (["incomplete", "drop"], "incomplete='drop'", "--drop-incomplete"),
+        (["include_noise", True], "include_noise=True", "--reader-option include_noise=true"),
+        (["other"], "other=", "other="),
     ],
 )
-def test_messages_name_flags(python, flags):
-    assert in_flags(python) == flags
+def test_an_option_in_python_and_in_the_shell(arguments, python, shell):
+    with worded_for_shell(in_shell):
+        assert (option(*arguments), spelled("n_folds")) == (shell, "--folds")
+    assert (option(*arguments), spelled("n_folds")) == (python, "n_folds")
 
 
-@pytest.mark.parametrize(
-    "text", ["data/bin_size=5/t_stop.csv: is empty.", "They have 't_start', 'cut_trials'."]
-)
-def test_paths_and_names_stay_as_they_are(text):
-    assert in_flags(text) == text
+@pytest.mark.parametrize("path", ["seed=0/spikes.csv", "cut_trials", "a t_stop"])
+def test_the_users_text_stays_as_typed(command, path):
+    assert command(f"inspect '{path}'", status=1).startswith(f"error: {path}: there is no such")

@@ -102,7 +102,7 @@ def test_tables(command, session):
             command,
             "bare.csv",
             "a spike in a trial",
-            **{"SPIKES": "3", "UNIT": "ms", "NEURONS": "0", "TRIALS": "1 2", "LABELS": "2"},
+            **{"TIMES": "3", "UNIT": "ms", "NEURONS": "0", "TRIALS": "1 2", "LABELS": "2"},
         ),
         follow(
             command,

@@ -63,9 +63,7 @@ def test_a_screen_in_which_every_neuron_fails(earlier):
     words = [sys.executable, "-c", OUT_OF_MEMORY, *SCREEN.split()]
     process = subprocess.run(words, capture_output=True, text=True, check=False)
     assert (process.returncode, process.stdout) == (1, "")
-    assert (
-        "Every neuron failed, so nothing was written. For '3': The computer ran" in process.stderr
-    )
+    assert "Every neuron failed, so nothing was written. For '3': MemoryError" in process.stderr
     assert results() == earlier
 
 

@@ -3,26 +3,25 @@
 from argparse import Namespace
 from pathlib import Path
 
+import numpy as np
+
 from ...io._files import FileError
 from ...io._formats.catalog import Format
+from ...io._formats.suggestions import Mark
 from ..reading import FILE_OPTIONS, choose_format, lacking, read_file
-from ..wording import flag, in_flags
+from ..wording import flag
 from .contents import describe
 from .proposals import propose
-from .recipe import SAMPLING_RATE, Mark, Options, Recipe
+from .recipe import SAMPLING_RATE, Options, Recipe
 from .undescribed import EXAMINERS
 
-# A reader's error names the option that it lacks.
+_GAP = Mark("MS", "the longest pause that counts as recorded, such as 1", "gap_tolerance_ms=")
+_STEP = Mark("STEP", "the simulation's step, such as 0.1ms", "resolution=")
+# By the option that a reader needs.
 _REMEDIES: dict[str, Options] = {
-    "sampling_rate=": {"--sampling-rate": [SAMPLING_RATE]},
-    "gap_tolerance_ms=": {
-        "--reader-option": [
-            Mark("MS", "the longest pause that counts as recorded, such as 1", "gap_tolerance_ms=")
-        ]
-    },
-    "resolution=": {
-        "--reader-option": [Mark("STEP", "the simulation's step, such as 0.1ms", "resolution=")]
-    },
+    "sampling_rate": {"--sampling-rate": [SAMPLING_RATE]},
+    "gap_tolerance_ms": {"--reader-option": [_GAP]},
+    "resolution": {"--reader-option": [_STEP]},
 }
 
 
@@ -31,7 +30,8 @@ def inspect(arguments: Namespace) -> None:
     found = choose_format(arguments)
     lines, recipes = _examine(arguments, found)
     print("\n".join([f"{arguments.file}: {found.title}", *lines]))
-    given = _given(arguments)
+    values = {flag(name): getattr(arguments, name) for name in FILE_OPTIONS}
+    given = {name: list(map(str, np.ravel(x))) for name, x in values.items() if x is not None}
     for recipe in recipes:
         if not recipe.contradicts(given):
             print(f"\n{recipe.text(arguments.file, given)}")
@@ -43,18 +43,7 @@ def _examine(arguments: Namespace, found: Format) -> tuple[list[str], list[Recip
     try:
         block = read_file(arguments, found)
     except FileError as error:
-        remedy = next((each for name, each in _REMEDIES.items() if name in str(error)), None)
-        if remedy is None:
+        if error.needs not in _REMEDIES:
             raise
-        return [f"  {in_flags(error)}"], [Recipe("To see what it holds", "inspect", remedy)]
+        return [f"  {error}"], [Recipe("To see what it holds", "inspect", _REMEDIES[error.needs])]
     return describe(block), propose(block, found, arguments)
-
-
-def _given(arguments: Namespace) -> Options:
-    """The options that the user has already settled."""
-    values = {flag(name): getattr(arguments, name) for name in FILE_OPTIONS}
-    return {
-        name: list(map(str, value)) if isinstance(value, list) else [str(value)]
-        for name, value in values.items()
-        if value is not None
-    }

@@ -14,8 +14,9 @@ from ..._trials.events import own_labels
 from ...io._formats.catalog import Format
 from ...io._formats.matlab import list_variables
 from ...io._formats.noise import IS_NOISE
+from ...io._formats.suggestions import Mark
 from .contents import Columns, columns_of, event_columns, event_tables, partly_recorded
-from .recipe import EVENT_TABLE, WINDOW, Mark, Options, Recipe, labels_among
+from .recipe import EVENT_TABLE, WINDOW, Options, Recipe, labels_among
 
 _MOST_TABLES = 4
 

@@ -6,19 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..._input.messages import listing
-
-
-@dataclass(frozen=True)
-class Mark:
-    """A value that the file does not settle."""
-
-    name: str
-    meaning: str
-    prefix: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.prefix}<{self.name}>"
-
+from ...io._formats.suggestions import Mark
 
 Options = Mapping[str, Sequence[str | Mark]]
 
@@ -27,7 +15,6 @@ _REPEATABLE = "--reader-option"
 SAMPLING_RATE = Mark("RATE", "the sampling rate in Hz, such as 30000")
 _UNITS = "s, ms or us; or samples, with --sampling-rate"
 SPIKE_UNIT = Mark("UNIT", f"the unit of the spike times: {_UNITS}")
-EVENT_UNIT = Mark("EVENT_UNIT", f"the unit of the events' times: {_UNITS}")
 WINDOW: Options = {
     "--window": [
         Mark("START", "where each trial starts, in seconds from its event, such as 0"),
@@ -37,7 +24,7 @@ WINDOW: Options = {
 EVENT_TABLE: Options = {
     "--event-table": [Mark("EVENTS", "a CSV or Excel file with a header and a row for each trial")],
     "--time-column": [Mark("TIMES", "its column with the time of each stimulus")],
-    "--time-unit": [EVENT_UNIT],
+    "--time-unit": [Mark("EVENT_UNIT", f"the unit of the events' times: {_UNITS}")],
     "--labels": [Mark("LABELS", "its column that says which stimulus it was")],
     **WINDOW,
 }

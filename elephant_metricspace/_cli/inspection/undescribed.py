@@ -3,22 +3,20 @@
 import re
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..._input.messages import check_choice
+from ..._input.messages import check_choice, spelled
 from ...io._files import FileError
-from ...io._formats.matlab import list_variables
+from ...io._formats.matlab.contents import MOST_DESCRIBED, list_variables
 from ...io._formats.spike_table import list_columns
-from ...io._formats.suggestions import Needed, Suggestion
+from ...io._formats.suggestions import Mark, Suggestion
 from ...io._text.lines import read_lines
 from .recipe import (
     EVENT_TABLE,
-    EVENT_UNIT,
     LABEL_VALUES,
     SPIKE_UNIT,
-    WINDOW,
-    Mark,
     Options,
     Recipe,
     labels_among,
@@ -27,20 +25,14 @@ from .recipe import (
 
 Findings = tuple[list[str], list[Recipe]]
 
-_MOST_VARIABLES = 60
 _MOST_RECIPES = 8
-_SETTLED_BY: dict[str, Options] = {
-    "units": {"--spike-unit": [SPIKE_UNIT]},
-    "bin_size": {"--bin-size": [Mark("BIN", "the width of a bin in seconds, such as 0.001")]},
-    "t_start": {"--t-start": [Mark("FIRST", "the time of the first bin in seconds, such as 0")]},
-}
 
 
 def _matlab(path: Path, arguments: Namespace) -> Findings:
     variables = list_variables(path)
     if arguments.variable is not None:
         check_choice(arguments.variable, "--variable", [each.name for each in variables])
-    shown = sorted(variables, key=lambda each: not each.suggestions)[:_MOST_VARIABLES]
+    shown = variables[:MOST_DESCRIBED]
     lines = ["Variables", *tabulated((each.name, each.summary) for each in shown)]
     if len(variables) > len(shown):
         lines.append(f"  and {len(variables) - len(shown)} more")
@@ -58,60 +50,39 @@ def _matlab(path: Path, arguments: Namespace) -> Findings:
     return lines, recipes[:_MOST_RECIPES]
 
 
-def _matlab_recipes(suggestion: Suggestion) -> Iterator[Recipe]:
-    given = suggestion.options
-    options: dict[str, Any] = {"--variable": [given["variable"]]}
-    for name in given:
-        options |= _SETTLED_BY.get(name, {})
-    condition = f"If {given['variable']!r} is {suggestion.meaning}"
-    columns = given.get("columns", ())
-    if isinstance(columns, Mapping):
-        owner = Mark(
-            "NEURONS", f"the variable with the neurons: {columns['neuron'].hint}", "neuron="
-        )
-        yield Recipe(condition, "screen", {**options, "--columns": [owner], **EVENT_TABLE})
-        return
+def _flags(options: Mapping[str, Any]) -> dict[str, list[str | Mark]]:
+    """A reader's keyword arguments as the shell's options."""
+    flags = {}
+    for name, value in options.items():
+        if isinstance(value, Mapping):
+            words = [replace(mark, prefix=f"{role}=") for role, mark in value.items()]
+        else:
+            words = list(value) if isinstance(value, tuple) else [value]
+        flags[spelled(name)] = [word if isinstance(word, Mark) else str(word) for word in words]
+    return flags | ({"--spike-unit": [SPIKE_UNIT]} if "units" in options else {})
 
-    roles = {
-        "--axes": _marks(given.get("axes", ()), "AXIS"),
-        "--columns": _marks(columns, "COLUMN"),
-    }
-    roles = {name: words for name, words in roles.items() if words}
-    marks = [word for words in roles.values() for word in words if isinstance(word, Mark)]
-    labels = LABEL_VALUES
-    if "labels" in given:
-        variables = given["labels"].hint.removesuffix(" or None")
-        labels = {"--labels": [Mark("LABELS", f"the variable with the stimulus: {variables}")]}
-    if len(marks) == 1:  # What it is decides the rest of the command.
-        things = marks[0].meaning.removeprefix("what ").partition(" are:")[0]
-        for role, command, rest in (
-            ("trial", "analyze", labels),
-            ("neuron", "screen", EVENT_TABLE),
-        ):
-            filled = {
-                name: [role if word is marks[0] else word for word in words]
-                for name, words in roles.items()
-            }
-            yield Recipe(
-                f"{condition}, and {things} are {role}s", command, {**options, **filled, **rest}
-            )
+
+def _matlab_recipes(suggestion: Suggestion) -> Iterator[Recipe]:
+    options = _flags(suggestion.options)
+    labels: Options = {"--labels": named} if (named := options.pop("--labels", [])) else {}
+    condition = f"If {suggestion.options['variable']!r} is {suggestion.meaning}"
+    marks = [word for words in options.values() for word in words if getattr(word, "about", "")]
+    if len(marks) == 1 and isinstance(mark := marks[0], Mark):  # Its role decides the rest.
+        for role, command, rest in _roles(labels or LABEL_VALUES):
+            filled = {n: [role if x is mark else x for x in words] for n, words in options.items()}
+            yield Recipe(f"{condition}, and {mark.about} are {role}s", command, {**filled, **rest})
         return
     if marks:
-        if "labels" not in given:
-            meaning = "stimulus, if an axis or a column is that; else use --label-values"
-            labels = {"--labels": [Mark("LABELS", meaning)]}
-        yield Recipe(f"{condition}, in trials", "screen", {**options, **roles, **labels})
-    if not marks or (len(marks) == len(columns) == 2):
-        yield Recipe(f"{condition}, not yet cut", "screen", {**options, **roles, **EVENT_TABLE})
+        meaning = "stimulus, if an axis or a column is that; else use --label-values"
+        labels = labels or {"--labels": [Mark("LABELS", meaning)]}
+        yield Recipe(f"{condition}, in trials", "screen", {**options, **labels})
+    if not marks or len(marks) == len(options.get("--columns", ())) == 2:
+        yield Recipe(f"{condition}, not yet cut", "screen", {**options, **EVENT_TABLE})
 
 
-def _marks(roles: Any, name: str) -> list[str | Mark]:
-    return [
-        Mark(f"{name}{n}", role.hint.replace("None", "'skip'"))
-        if isinstance(role, Needed)
-        else role
-        for n, role in enumerate(roles, start=1)
-    ]
+def _roles(labels: Options) -> list[tuple[str, str, Options]]:
+    """What the trains of a list may be, each with the command and the options that follow."""
+    return [("trial", "analyze", labels), ("neuron", "screen", EVENT_TABLE)]
 
 
 def _table(path: Path, arguments: Namespace) -> Findings:
@@ -120,42 +91,26 @@ def _table(path: Path, arguments: Namespace) -> Findings:
     )
     lines = [f"Columns of its {table.n_rows} rows"]
     lines += tabulated((str(column.key), column.summary) for column in table.columns)
-    given = table.as_spikes.options
-    spikes = {"--spike-column": _words(given["time_column"], "SPIKES"), **_SETTLED_BY["units"]}
-    if "neuron_column" in given:
-        spikes["--neuron-column"] = _words(given["neuron_column"], "NEURONS")
-    command = "screen" if "neuron_column" in given else "analyze"
-    recipes = []
-    if trials := given.get("trial_columns"):
-        labels = (
-            labels_among(trials)
-            if isinstance(trials, tuple)
-            else {"--labels": [Mark("LABELS", "the one of those with the stimulus")]}
-        )
-        options = {**spikes, "--trial-columns": _words(trials, "TRIALS"), **labels}
+    spikes, recipes = _flags(table.as_spikes.options), []
+    command = "screen" if "--neuron-column" in spikes else "analyze"
+    trials = spikes.get("--trial-columns", [])
+    are_named = bool(trials) and not isinstance(trials[0], Mark)
+    if trials:
+        unnamed = {"--labels": [Mark("LABELS", "the one of those with the stimulus")]}
+        options = {**spikes, **(labels_among(trials) if are_named else unnamed)}
         recipes.append(Recipe("If each row is a spike in a trial", command, options))
-    if not isinstance(trials, tuple):
+    if not are_named:
+        spikes.pop("--trial-columns", None)
         condition = "If each row is a spike of a continuous recording"
         recipes.append(Recipe(condition, command, {**spikes, **EVENT_TABLE}))
     if table.as_events and (label := table.as_events.options["label_column"]):
-        options = {
-            "--event-table": [str(path)],
-            "--time-column": _words(given["time_column"], "TIMES"),
-            "--time-unit": [EVENT_UNIT],
-            "--labels": _words(label, "LABELS"),
-            **WINDOW,
-        }
+        options = {**EVENT_TABLE, "--event-table": [str(path)], "--labels": [label]}
+        options["--time-column"] = spikes["--spike-column"]
         recording = Mark("RECORDING", "the file or folder with the spikes")
         recipes.append(Recipe("If each row is an event", "screen", options, recording))
     if not table.as_events and arguments.sheet is None:
         lines.append("If each line is a spike train, add --reader spike_text.")
     return lines, recipes
-
-
-def _words(value: Any, name: str) -> list[str | Mark]:
-    if isinstance(value, Needed):
-        return [Mark(name, value.hint.replace(", if any", " (if none, leave the option out)"))]
-    return list(map(str, value)) if isinstance(value, tuple) else [str(value)]
 
 
 def _spike_text(path: Path, arguments: Namespace) -> Findings:
@@ -168,13 +123,10 @@ def _spike_text(path: Path, arguments: Namespace) -> Findings:
     lines = [f"  {len(counts)} lines with numbers, of which the first has {counts[0]}"]
     lines.append("If each row is a spike or an event, add --reader table.")
     stop = Mark("END", "when each train ends, in seconds")
-    options = {**_SETTLED_BY["units"], "--t-stop": [stop]}
+    options = {"--spike-unit": [SPIKE_UNIT], "--t-stop": [stop]}
     return lines, [
         Recipe(f"If each line is a {role}", command, {**options, "--axes": [role], **rest})
-        for role, command, rest in (
-            ("trial", "analyze", LABEL_VALUES),
-            ("neuron", "screen", EVENT_TABLE),
-        )
+        for role, command, rest in _roles(LABEL_VALUES)
     ]
 
 

@@ -15,7 +15,7 @@ from ..._core.packed import Floats
 from ..._core.runtime.threads import steps
 from ..._input.distances import read_distances
 from ..._input.memory import require_memory
-from ..._input.messages import glimpse, listing
+from ..._input.messages import glimpse, listing, option, spelled
 from ..._input.responses import Responses
 from ...decoding._class_means import symmetrised
 from ...metrics._table import COST, METRICS, TIME_CONSTANT, Metric
@@ -53,9 +53,9 @@ class Measure:
         if responses.n_neurons > 1 and self.several_neurons is False:
             raise ValueError(
                 f"The trials have {responses.n_neurons} neurons ({listing(responses.neurons)}), "
-                f"and the metric {self.name} compares one. Choose one with neurons=, use a "
-                "multi-neuron metric such as 'multineuron_victor_purpura', or analyse each with "
-                "screen_neurons."
+                f"and the metric {self.name} compares one. Choose one with {option('neurons')}, "
+                "use a multi-neuron metric such as 'multineuron_victor_purpura', or analyse each "
+                f"with {spelled('screen_neurons')}."
             )
         if self.row:
             self.function(responses.take_trials(np.arange(0)), **self.grid.fixed, **self.grid.axes)

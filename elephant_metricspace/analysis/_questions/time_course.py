@@ -11,6 +11,7 @@ import xarray as xr
 from ..._core.packed import Floats
 from ..._core.runtime.threads import steps
 from ..._input.memory import require_memory
+from ..._input.messages import either, option, spelled
 from ..._input.parameters import single
 from ..._input.units import seconds
 from ..._results import LEVEL
@@ -193,7 +194,10 @@ def time_course(problem: Problem, step: Any, width: Any) -> TimeCourse:
 def _duration(value: Any, name: str) -> float:
     time = single(seconds(value, name), f"{name}, in s,", -math.inf)
     if time <= 0:
-        raise ValueError(f"{name} must be a positive time, such as 50 * pq.ms; got {time:g} s.")
+        raise ValueError(
+            f"{spelled(name)} must be a positive time, such as {either('50 * pq.ms', '0.05')}; got "
+            f"{time:g} s."
+        )
     return time
 
 
@@ -202,7 +206,7 @@ def _windows(problem: Problem, step: float, width: float | None) -> tuple[Floats
     if problem.extent is None or not np.isfinite(problem.extent).all():
         raise ValueError(
             "A time course needs to know when the trials start and stop, and these times do not "
-            "say. Pass window= to MetricSpaceAnalysis."
+            f"say. Pass {option('window')} to MetricSpaceAnalysis."
         )
     start, stop = problem.extent
     slack = _SLACK + problem.responses.tolerance / step
@@ -210,16 +214,18 @@ def _windows(problem: Problem, step: float, width: float | None) -> tuple[Floats
     first = 1 if width is None else max(1, math.ceil(width / step - slack))
     within = f"the analysed window, {start:g} to {stop:g} s"
     if n_steps < 1:
-        raise ValueError(f"step is {step:g} s, which is longer than {within}. Use a shorter step.")
+        raise ValueError(
+            f"{spelled('step')} is {step:g} s, which is longer than {within}. Use a shorter step."
+        )
     if first > n_steps:
         raise ValueError(
-            f"width is {width:g} s, and no window that wide ends on a step of {step:g} s within "
-            f"{within}. Use a width of at most {n_steps * step:g} s."
+            f"{spelled('width')} is {width:g} s, and no window that wide ends on a step of "
+            f"{step:g} s within {within}. Use a width of at most {n_steps * step:g} s."
         )
     if n_steps - first >= MAX_WINDOWS:
         raise ValueError(
-            f"step is {step:g} s, which makes {n_steps - first + 1} windows of {within}. The limit "
-            f"is {MAX_WINDOWS}: use a longer step."
+            f"{spelled('step')} is {step:g} s, which makes {n_steps - first + 1} windows of "
+            f"{within}. The limit is {MAX_WINDOWS}: use a longer step."
         )
     stops = _tidy(start + step * np.arange(first, n_steps + 1))
     stops[stops >= stop - slack * step] = stop

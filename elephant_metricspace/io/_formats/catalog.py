@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import neo
 
-from ..._input.messages import glimpse, listing
+from ..._input.messages import glimpse, listing, spelled
 from .._files import FileError
 from . import alf, containers, klusters, nest, nwb, phy, undescribed
 from .gdf import read_gdf
@@ -112,13 +112,13 @@ FORMATS = (
     Format(
         "table",
         "a text or Excel table",
-        Refusal(undescribed.table_advice, "read_spike_table"),
+        Refusal(undescribed.text_advice, "read_spike_table"),
         undescribed.is_table,
     ),
     Format(
         "spike_text",
         "spike text",
-        Refusal(undescribed.spike_text_advice, "read_spike_text"),
+        Refusal(undescribed.text_advice, "read_spike_text"),
         undescribed.is_text,
     ),
     Format("zarr", "a Zarr store", Refusal(containers.zarr_advice), containers.is_zarr),
@@ -183,8 +183,8 @@ def _look_up(name: str) -> Any:
     close = [spellings[each] for each in difflib.get_close_matches(name.lower(), spellings)]
     own = [each.name for each in FORMATS if not (each.refusal or each.neo_reader)]
     raise ValueError(
-        f"reader must name a class of neo.io or one of {listing(own)}; got {name!r}. Similar are: "
-        f"{listing(close)}."
+        f"{spelled('reader')} must name a class of neo.io or one of {listing(own)}; got {name!r}. "
+        f"Similar are: {listing(close)}."
     )
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import neo
 
+from ..._input.messages import option
 from .._files import head
 from .._objects import as_text
 from .vendors.through_neo import NeoReader
@@ -82,4 +83,4 @@ def zarr_advice(path: Path) -> str:
 
 def pickle_advice(path: Path) -> str:
     """How to go on with a pickle."""
-    return "a pickle can run any code when loaded. If you trust it, pass reader='PickleIO'."
+    return f"a pickle can run any code. If you trust it, pass {option('reader', 'PickleIO')}."

@@ -7,7 +7,7 @@ import neo
 import numpy as np
 
 from ..._input.memory import require_memory
-from ..._input.messages import glimpse, listing, warn
+from ..._input.messages import either, glimpse, listing, option, spelled, warn
 from .._files import FileError, PathLike, existing_file
 from .._text import numbers
 from .._text.labels import NO_LABEL, respelled, typed, warn_of_doubtful_words
@@ -73,7 +73,7 @@ def read_event_table(
     unit = numbers.time_unit(units)
     found = existing_file(path)
     check_size(size := found.stat().st_size, found)
-    advice = "If its rows are spikes, use read_spike_table, which needs far less."
+    advice = f"If its rows are spikes, use {spelled('read_spike_table')}, which needs far less."
     require_memory(_MEMORY_PER_BYTE * size, f"{found} ({size / 1e9:.2f} GB), as events,", advice)
     table = read_table(found, names, decimal=decimal, encoding=encoding, sheet=sheet)
     if not len(table.lines):
@@ -85,7 +85,8 @@ def read_event_table(
     if np.isnan(times).any():
         warn(
             f"{table.path}: the time is missing in line {listing(table.lines[np.isnan(times)])}. "
-            "It is NaN, and cut_trials drops such events if you pass incomplete='drop'."
+            f"It is NaN, and {either('cut_trials drops such events', 'such events are dropped')} "
+            f"if you pass {option('incomplete', 'drop')}."
         )
     labels, label_position = None, None if label_column is None else table.position(label_column)
     counts = Counter(table.header)
@@ -132,6 +133,6 @@ def _annotation(table: Table, position: int, mark: str) -> np.ndarray:
         name = table.header[position]
         warn(
             f"{table.first_place(codes)(nones[0])}: {texts[nones[0]]!r} among the numbers of "
-            f"{name!r} is read as missing. If it is a class, pass label_column={name!r}."
+            f"{name!r} is read as missing. If it is a class, pass {option('label_column', name)}."
         )
     return values[codes]

@@ -14,7 +14,7 @@ import neo
 import numpy as np
 
 from ..._core.packed import Floats, Integers
-from ..._input.messages import listing
+from ..._input.messages import either, listing, option
 from .._files import FileError, reading, visible
 from .._objects import new_block, new_segment, new_train, one_rate, recording_end, split_by
 from .noise import IS_NOISE, warn_of_noise
@@ -79,8 +79,9 @@ def _stated_rate(base: Path) -> float:
                 return float(text)
     raise FileError(
         f"the spike times are in samples, and no {path.name} states their rate. Pass "
-        "sampling_rate=, such as sampling_rate=20 * pq.kHz.",
+        f"{option('sampling_rate')}, such as {either('20 * pq.kHz', '20000')}.",
         base.parent,
+        needs="sampling_rate",
     )
 
 

@@ -9,7 +9,7 @@ import neo
 import numpy as np
 
 from ..._core.packed import Floats
-from ..._input.messages import listing, warn
+from ..._input.messages import either, listing, option, warn
 from .._files import FileError, files_in, head, reading
 from .._objects import new_block, new_segment, new_train, one_time, recording_end, split_by
 
@@ -89,8 +89,9 @@ def _read_file(path: Path, resolution: Any) -> dict[int, Floats]:
     if columns == _IN_STEPS and resolution is None:
         raise FileError(
             "has its times in steps, whose length it does not state. Pass the simulation's "
-            "resolution, such as resolution=0.1 * pq.ms.",
+            f"resolution, such as {option('resolution')}{either('0.1 * pq.ms', '0.1ms')}.",
             path,
+            needs="resolution",
         )
     with path.open("rb") as file:
         file.seek(-1, 2)

@@ -7,7 +7,7 @@ from typing import Any
 
 import neo
 
-from ..._input.messages import listing, warn
+from ..._input.messages import either, listing, warn
 from .._objects import distinct_names
 
 #: The SpikeTrain annotation that is True for noise, and for spikes that were left unsorted.
@@ -28,6 +28,11 @@ def labelled_noise(notes: Mapping[str, Any]) -> bool:
     )
 
 
+def without(mark: str) -> str:
+    """The option that leaves out the trains with such an annotation."""
+    return either(f"neurons={{{mark!r}: False}}", f"--neurons-where 'not {mark}'")
+
+
 def warn_of_noise(block: neo.Block, path: Path) -> None:
     """Name the trains that a screen would otherwise count among the neurons."""
     marks: dict[str, bool] = {}
@@ -41,7 +46,7 @@ def warn_of_noise(block: neo.Block, path: Path) -> None:
     if not (noise := [name for name, is_noise in marks.items() if is_noise]):
         return
     advice = (
-        f"To leave them out, pass neurons={{{IS_NOISE!r}: False}} when cutting or analysing."
+        f"To leave them out, pass {without(IS_NOISE)} when cutting or analysing."
         if len(noise) < len(marks)
         else f"None is a sorted neuron, and all have the annotation {IS_NOISE}=True."
     )

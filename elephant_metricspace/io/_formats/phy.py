@@ -9,7 +9,7 @@ import neo
 import numpy as np
 
 from ..._core.packed import Integers
-from ..._input.messages import glimpse
+from ..._input.messages import either, glimpse, option
 from .._files import FileError, PathLike, existing
 from .._objects import (
     new_block,
@@ -109,7 +109,7 @@ def read_phy(
         if include_noise or not notes[IS_NOISE]
     ]
     if not trains:
-        raise FileError("every cluster is labelled noise. Pass include_noise=True.", found)
+        raise FileError(f"all clusters are noise. Pass {option('include_noise', True)}.", found)
     return new_block([new_segment(trains)], found)
 
 
@@ -136,7 +136,8 @@ def _sampling_rate(given: Any, parameters: dict[str, str], path: Path) -> float:
     text = parameters.get("sample_rate", "")
     if not 0 < _number(text) < np.inf:
         cause = f"is {glimpse(text)}, not a plain positive number" if text else "is missing"
-        raise FileError(f"sample_rate {cause}. Pass sampling_rate=, such as 30 * pq.kHz.", path)
+        remedy = f"Pass {option('sampling_rate')}, such as {either('30 * pq.kHz', '30000')}."
+        raise FileError(f"sample_rate {cause}. {remedy}", path, needs="sampling_rate")
     return _number(text)
 
 

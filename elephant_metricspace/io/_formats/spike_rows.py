@@ -12,7 +12,7 @@ import numpy as np
 from ..._core.packed import Floats, Integers
 from ..._core.runtime.threads import job, steps
 from ..._input.memory import require_memory
-from ..._input.messages import warn
+from ..._input.messages import either, option, spelled, warn
 from ..._input.responses import edge_tolerance
 from .._files import FileError
 from .._objects import new_block, new_segment, new_train, one_time
@@ -50,25 +50,28 @@ class Extent(NamedTuple):
         start = None if t_start is None else one_time(t_start, "t_start")
         stop = None if t_stop is None else one_time(t_stop, "t_stop")
         if start is not None and stop is not None and stop <= start:
-            raise ValueError(f"t_stop must be later than t_start; got {stop:g} and {start:g} s.")
+            raise ValueError(
+                f"{spelled('t_stop')} must be later than t_start; got {stop:g} and {start:g} s."
+            )
         return cls(start, stop)
 
     def around(self, times: Floats, path: Path | None) -> tuple[float, float]:
         """The limits of these times: by default from 0, or an earlier spike, to the last spike."""
         if self.stop is None and not len(times):
-            raise FileError("holds no spikes, so their extent is not known. Pass t_stop=.", path)
+            raise FileError(f"holds no spikes to show its extent. Pass {option('t_stop')}.", path)
         start = float(times.min(initial=0.0)) if self.start is None else self.start
         stop = float(times.max()) if self.stop is None else self.stop
         tolerance = edge_tolerance(max(abs(start), abs(stop)))
         if n_outside := np.count_nonzero((times < start - tolerance) | (times > stop + tolerance)):
             raise FileError(
                 f"the spikes run from {times.min():.10g} to {times.max():.10g} s, and {n_outside} "
-                f"of them are outside {start:g} to {stop:g} s. Check units=, t_start= and t_stop=. "
-                "To analyse a part, pass window= to the analysis.",
+                f"of them are outside {start:g} to {stop:g} s. Check {option('units')}, "
+                f"{option('t_start')} and {option('t_stop')}. To analyse a part, pass "
+                f"{option('window')}{either(' to the analysis', '')}.",
                 path,
             )
         if stop <= start:
-            raise FileError("has no time between its limits. Pass t_start= and t_stop=.", path)
+            raise FileError(f"has no duration. Pass {option('t_start')}, {option('t_stop')}.", path)
         return start, stop
 
 
@@ -145,7 +148,7 @@ class SpikeRows:
             warn(
                 f"{self.path or 'source'}: no two trials overlap in time, so the times seem to "
                 "count from the start of the session. Subtract each trial's onset, or read the "
-                "spikes without trials and cut them with cut_trials."
+                f"spikes without trials and cut them with {spelled('cut_trials')}."
             )
 
 

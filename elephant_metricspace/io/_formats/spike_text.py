@@ -10,7 +10,7 @@ import quantities as pq
 
 from ..._core.packed import Floats
 from ..._input.memory import require_memory
-from ..._input.messages import check_choice, glimpse
+from ..._input.messages import check_choice, glimpse, option
 from ..._input.responses import edge_tolerance
 from ..._input.units import scale_of, seconds
 from .._files import FileError, PathLike, existing_file
@@ -18,7 +18,7 @@ from .._objects import one_time
 from .._text import habits, numbers
 from .._text.lines import read_lines
 from .._text.numbers import MARKS, MISSING, Field
-from .spike_rows import BYTES_PER_TRAIN
+from .spike_rows import BYTES_PER_TRAIN, Extent
 
 _ANY_SEPARATOR = r"[ \t,;|]+"
 _NOT_A_COMMA = r"[ \t]+|,(?!\d)"  # A comma that no digit follows cannot be a decimal mark.
@@ -75,14 +75,12 @@ def read_spike_text(
     """
     check_choice(decimal, "decimal", (None, *MARKS))
     unit = numbers.time_unit(units)
-    start = 0.0 if t_start is None else one_time(t_start, "t_start")
     stop = one_time(t_stop, "t_stop")
-    if stop <= start:
-        raise ValueError(f"t_stop must be later than t_start; got {stop:g} and {start:g} s.")
+    start = Extent.of(0 * pq.s if t_start is None else t_start, t_stop).start or 0.0
     found = existing_file(path)
     raw = read_lines(found, encoding)
     what = f"The {len(raw):,} lines of {found}, each as a spike train,"
-    require_memory(BYTES_PER_TRAIN * len(raw), what, habits.TABLE_ADVICE)
+    require_memory(BYTES_PER_TRAIN * len(raw), what, habits.table_advice())
     lines = habits.without_opening_blanks(_uncommented(raw), raw, found)
     lines = habits.without_pandas_labels(habits.one_list_a_line(lines, found), found)
     largest = max(abs(start), abs(stop)) / float(seconds(unit, "units"))
@@ -91,7 +89,7 @@ def read_spike_text(
     except FileError as error:
         widths = {len(_fields(text, _ANY_SEPARATOR)) for _, text in lines[1:] if text.strip()}
         if len(lines) > 1 and max(widths, default=0) <= habits.WIDEST_TABLE:
-            raise FileError(f"{error} {habits.TABLE_ADVICE}") from None
+            raise FileError(f"{error} {habits.table_advice()}") from None
         raise
     habits.warn_of_other_layouts(rows, found)
     return [_train(times * unit, start, stop, found, line) for line, times in rows]
@@ -208,7 +206,7 @@ def _decimal_mark(lines: list[Field], largest: float, path: Path) -> str:
             return "."
         raise FileError(
             f"{doubtful[0][1]!r} is ambiguous: it may be two times, or one with a decimal comma. "
-            "Pass decimal='.' or decimal=','.",
+            f"Pass {option('decimal', '.')} or {option('decimal', ',')}.",
             path,
             doubtful[0][0],
         )
@@ -235,7 +233,7 @@ def _train(times: pq.Quantity, start: float, stop: float, path: Path, line: int)
     if outside.any():
         raise FileError(
             f"the spike at {absolute[outside][0]:.10g} s is outside {start:g} to {stop:g} s. Check "
-            "units=, t_start= and t_stop=.",
+            f"{option('units')}, {option('t_start')} and {option('t_stop')}.",
             path,
             line,
         )

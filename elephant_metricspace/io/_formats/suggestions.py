@@ -7,16 +7,22 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Needed:
-    """Stands for a value that the user must supply. It prints in angle brackets."""
+class Mark:
+    """Stands for a value that the user must supply, in a call or in a command."""
 
-    hint: str
+    name: str
+    meaning: str
+    prefix: str = ""  # For a command, such as "neuron=".
+    about: str = ""  # The things whose role is asked for, such as "the 50".
+
+    def __str__(self) -> str:
+        return f"{self.prefix}<{self.name}>"
 
     def __repr__(self) -> str:
-        return f"<{self.hint}>"
+        return f"<{self.meaning}>"
 
 
-UNITS = Needed("the unit of time, such as 's' or 'ms'")
+UNITS = Mark("UNIT", "the unit of time, such as 's' or 'ms'")
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Suggestion:
     """One way to read a file."""
 
     meaning: str  # What the data would then be, such as "a row for each spike".
-    options: Mapping[str, Any]  # Keyword arguments. A value, or a part of a tuple, may be Needed.
+    options: Mapping[str, Any]  # Keyword arguments. A value, or a part of a tuple, may be a Mark.
 
     def call(self, function: str, path: Path) -> str:
         """The call in Python."""

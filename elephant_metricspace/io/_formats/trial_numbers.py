@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.packed import Integers
-from ..._input.messages import listing, warn
+from ..._input.messages import either, listing, option, spelled, warn
 from .spike_rows import Factor, require_room
 
 #: The annotations of some trials. All have the same names.
@@ -47,8 +47,8 @@ def every_combination(columns: Mapping[str, Factor], found: Trials) -> Trials:
         varied = n_values > 2 and len(columns[other].values) > 1
         if varied and _n_distinct(found, [one, other]) == n_values:
             raise ValueError(
-                f"trials='fill' would invent trials: each {one!r} occurs with only one "
-                f"{other!r}. Pass a table with a row for each trial as trials=."
+                f"{option('trials', 'fill')} would invent trials: each {one!r} occurs with only "
+                f"one {other!r}. Pass a table with a row for each trial as {option('trials')}."
             )
     values = [factor.values for factor in columns.values()]
     require_room(math.prod(map(len, values)), 1, 0)
@@ -67,8 +67,9 @@ def positions_in(listed: Trials, found: Trials) -> Integers:
     for position, trial in enumerate(listed):
         if positions.setdefault(key(trial), position) != position:
             raise ValueError(
-                f"trials has several rows for {_named(trial, names)}. It needs one row for each "
-                "trial, and trial_columns must name all the columns that tell them apart."
+                f"{either('trials', '--trial-table')} has several rows for {_named(trial, names)}. "
+                f"It needs one row for each trial, and {spelled('trial_columns')} must name all "
+                "the columns that tell them apart."
             )
     if unknown := [_named(trial, names) for trial in found if key(trial) not in positions]:
         raise ValueError(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import neo
 
+from ..._input.messages import option, spelled
 from .._files import head
 from .matlab import describe
 
@@ -71,24 +72,16 @@ def matlab_advice(path: Path) -> str:
     """How to go on with a lab's MATLAB file."""
     return (
         "a lab's MATLAB file does not say where its spikes are, or their unit. Read it with "
-        f"read_matlab.\n{describe(path)}"
+        f"{spelled('read_matlab')}.\n{describe(path)}"
     )
 
 
-def table_advice(path: Path) -> str:
-    """How to go on with a table."""
+def text_advice(path: Path) -> str:
+    """How to go on with a table, or with spike times as text."""
     return (
-        "looks like a table, which does not say its unit of time or what its columns mean. Read a "
-        "row per spike with read_spike_table, or a row per event with read_event_table. If each "
-        "line is a spike train, use read_spike_text."
-    )
-
-
-def spike_text_advice(path: Path) -> str:
-    """How to go on with spike times as text."""
-    return (
-        "text does not say its unit of time. Read one spike train a line with read_spike_text. If "
-        "it is a table, use read_spike_table for spikes or read_event_table for events."
+        "does not say its unit of time or what its numbers mean. Read a row per spike with "
+        f"{spelled('read_spike_table')}, a row per event with {spelled('read_event_table')}, or a "
+        f"spike train on each line with {spelled('read_spike_text')}."
     )
 
 
@@ -97,5 +90,5 @@ def no_advice(path: Path) -> str:
     other = "a file in it" if path.is_dir() else "the folder, if the format is a folder of files"
     return (
         "its format is not known from its content or its name. If Neo reads it, name the class "
-        f"with reader=. Or pass {other}."
+        f"with {option('reader')}. Or pass {other}."
     )

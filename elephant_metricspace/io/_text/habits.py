@@ -7,15 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from ..._core.packed import Floats
-from ..._input.messages import warn
+from ..._input.messages import spelled, warn
 from .numbers import Field
-
-TABLE_ADVICE = "If the file has a row for each spike, read it with read_spike_table."
 
 _LIST = re.compile(r"\[([^\[\]]*)\]")
 _LONG_COLUMN = 5
 _SHORTEST_TABLE = 3
 WIDEST_TABLE = 6
+
+
+def table_advice() -> str:
+    """The way out for text that is a table."""
+    return f"If the file has a row for each spike, read it with {spelled('read_spike_table')}."
 
 
 def without_opening_blanks(lines: list[Field], raw: list[str], path: Path) -> list[Field]:
@@ -89,7 +92,7 @@ def warn_of_other_layouts(trains: list[tuple[int, Floats]], path: Path) -> None:
             warn(
                 f"{path}, from line {line}: the file has one time on each line, and was read as "
                 f"{len(rows)} trains of one spike. If it is a single train, put its times on one "
-                "line, or use read_spike_table."
+                f"line, or use {spelled('read_spike_table')}."
             )
     elif len(rows) > 1 and len(first) == widest and (first == np.arange(widest)).all():
         warn(
@@ -100,12 +103,12 @@ def warn_of_other_layouts(trains: list[tuple[int, Floats]], path: Path) -> None:
         warn(
             f"{path}, from line {line}: the first numbers count the lines. They were read as "
             "spike times, but may be an index. If so, delete them, or save with index=False. "
-            + TABLE_ADVICE
+            + table_advice()
         )
     elif _is_narrow_table(rows) and _has_identifiers(np.array(rows)):
         warn(
             f"{path}, from line {line}: every line has {widest} numbers, and some look like "
-            f"those of trials or neurons. Each line was read as a spike train. {TABLE_ADVICE}"
+            f"those of trials or neurons. Each line was read as a spike train. {table_advice()}"
         )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ..._input.messages import listing, warn
+from ..._input.messages import listing, option, spelled, warn
 from .._files import FileError
 from .grid import Grid
 from .numbers import MISSING, is_number
@@ -59,7 +59,7 @@ def by_names(grids: list[Grid], names: Sequence[str], path: Path) -> Start:
     raise FileError(
         f"has no column {listing(missing)}. Its columns seem to be: "
         f"{listing(filter(None, header), 40)}. The table needs a header row with the names; "
-        "without one, read_spike_table takes column numbers.",
+        f"without one, {spelled('read_spike_table')} takes column numbers.",
         path,
     )
 
@@ -130,7 +130,8 @@ def _width(row: list[str]) -> int:
 def _only_sheet(starts: list[Start], path: Path) -> Start:
     if len(starts) > 1 and starts[0].grid.sheet is not None:
         sheets = listing((start.grid.sheet for start in starts), 40)
-        raise FileError(f"has such a table on the sheets {sheets}. Choose one with sheet=.", path)
+        cause = f"has such a table on the sheets {sheets}. Choose one with {option('sheet')}."
+        raise FileError(cause, path, needs="sheet")
     return starts[0]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import quantities as pq
 
-from ..._input.messages import glimpse
+from ..._input.messages import glimpse, option
 from ..._input.units import seconds
 from .._files import FileError
 
@@ -67,7 +67,7 @@ def ambiguity(field: Field, path: Path) -> FileError:
     point, comma = (f"{parse(text, mark):.12g}" for mark in MARKS)
     return FileError(
         f"{text!r} is ambiguous: it is {point} with a decimal point and {comma} with a decimal "
-        "comma. Pass decimal='.' or decimal=','.",
+        f"comma. Pass {option('decimal', '.')} or {option('decimal', ',')}.",
         path,
         line,
     )

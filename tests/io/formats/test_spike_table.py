@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from elephant_metricspace.io import read_spike_table
 from elephant_metricspace.io._formats.spike_table import list_columns
-from elephant_metricspace.io._formats.suggestions import Needed
+from elephant_metricspace.io._formats.suggestions import Mark
 
 from ..helpers import names_of, notes_of, spike_counts, times_of
 from .writers import save_workbook
@@ -268,10 +268,10 @@ def test_the_listing_of_columns_suggests_a_call(tmp_path):
         ("neuron", "whole numbers", 2),
         ("time", "numbers", 6),
     ]
-    assert isinstance(contents.as_spikes.options["units"], Needed)
+    assert isinstance(contents.as_spikes.options["units"], Mark)
     check_clean(read_spike_table(path, **contents.as_spikes.options | {"units": "s"}))
 
     path.write_text(BODY, encoding="utf-8")
     contents = list_columns(path)
     assert (contents.as_spikes.options["time_column"], contents.as_events) == (3, None)
-    assert isinstance(contents.as_spikes.options["neuron_column"], Needed)
+    assert isinstance(contents.as_spikes.options["neuron_column"], Mark)

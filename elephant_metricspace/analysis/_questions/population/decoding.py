@@ -11,6 +11,7 @@ from ...._core.clustering.labelings import TIE
 from ...._core.packed import Floats, Integers
 from ...._core.runtime.threads import job, map_unordered, portion, report, steps, thread_count
 from ...._input.memory import require_memory
+from ...._input.messages import option, spelled
 from ...._input.parameters import count
 from ...._input.trials import TrialsLike, read_trials
 from ....decoding._information import plug_in
@@ -132,13 +133,14 @@ def _read_folds(n_folds: int, design: Design) -> int:
         )
     if n_folds > (fewest := labels.sizes.min()):
         raise ValueError(
-            f"n_folds is {n_folds}, but the class {labels.names[labels.sizes.argmin()]!r} has only "
-            f"{fewest} trials, and every fold needs one. Pass n_folds={fewest} or fewer."
+            f"{spelled('n_folds')} is {n_folds}, but the class "
+            f"{labels.names[labels.sizes.argmin()]!r} has only {fewest} trials, and every fold "
+            f"needs one. Pass {option('n_folds', int(fewest))} or fewer."
         )
     if (labels.sizes - np.ceil(labels.sizes / n_folds)).max() < 2:
         raise ValueError(
-            f"With n_folds={n_folds}, no class keeps the two training trials that show how it "
-            "varies. Use more trials, or more folds if the smallest class allows."
+            f"With {option('n_folds', n_folds)}, no class keeps the two training trials that show "
+            "how it varies. Use more trials, or more folds if the smallest class allows."
         )
     return n_folds
 
@@ -149,7 +151,7 @@ def _read_sizes(sizes: Any, n_neurons: int) -> list[int]:
     found = sorted({count(size, "sizes") for size in np.atleast_1d(sizes).tolist()})
     if not found or found[-1] > n_neurons:
         raise ValueError(
-            f"sizes must be from 1 to the number of neurons, {n_neurons}; got {found}."
+            f"{spelled('sizes')} must be from 1 to the number of neurons, {n_neurons}; got {found}."
         )
     return found
 

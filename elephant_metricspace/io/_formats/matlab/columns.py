@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...._input.messages import glimpse
+from ...._input.messages import either, glimpse, option, spelled
 from ..._files import FileError
 from .trains import Arrays
 from .values import OBJECT_ADVICE, Value, find
@@ -21,14 +21,17 @@ def read_columns(
     """The time of each spike, and its neuron, trial and stimulus as far as they are named."""
     if isinstance(columns, Mapping):
         if axes:
-            raise ValueError("axes cannot be combined with a dict of columns. Leave out axes=.")
+            raise ValueError(f"{spelled('axes')} must be left out where variables are columns.")
         return _from_vectors({"time": arrays.variable, **columns}, variables, arrays.path)
     if "time" not in columns or set(axes) & set(columns):
-        raise ValueError(f"columns must include 'time', and none of axes; got {tuple(columns)}.")
+        raise ValueError(
+            f"{spelled('columns')} must include 'time', and none of axes; got {tuple(columns)}."
+        )
     if len(axes) != len(arrays.nest.lengths):
         raise arrays.error(
             f"({arrays.summary}) has {len(arrays.nest.lengths)} axes of cells longer than one. "
-            f"axes= must name each as 'trial', 'neuron' or 'stimulus'; got {tuple(axes)}."
+            f"{option('axes')} must name each as 'trial', 'neuron' or 'stimulus'; got "
+            f"{tuple(axes)}."
         )
     tables = {place: leaf.dense() for place, leaf in arrays.nest.leaves.items() if leaf.size}
     if not tables:
@@ -37,8 +40,9 @@ def read_columns(
     if not all(shape[1:] == (len(columns),) for shape in shapes):
         if not all(len(shape) == 2 and shape[0] == len(columns) for shape in shapes):
             raise arrays.error(
-                f"is {' x '.join(map(str, max(shapes)))}, but columns= names {len(columns)}. "
-                "Name each column, with None for those to skip."
+                f"is {' x '.join(map(str, max(shapes)))}, but {option('columns')} names "
+                f"{len(columns)}. Name each column, with {either('None', 'skip')} for those to "
+                "skip."
             )
         tables = {place: table.T for place, table in tables.items()}
     rows = np.concatenate(list(tables.values()))

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from ...._input.messages import either, listing
 from ..._files import PathLike, existing_file
-from ..suggestions import UNITS, Needed, Suggestion
+from ..suggestions import UNITS, Mark, Suggestion
 from .nesting import Nest, unnest
 from .values import Shape, Value, open_variables
 
 _DEEPEST_FIELD = 4
-_MOST_DESCRIBED = 60
+MOST_DESCRIBED = 60
 _LARGEST_EXAMINED = 50_000_000
 _CELLS_EXAMINED = 200
 _WIDEST_ROW = 5
 _FEWEST_TIMES = 3
-_BIN_SIZE = Needed("the width of a bin, such as 1 * pq.ms")
-_FIRST_BIN = Needed("the time of the first bin, such as 0 * pq.s")
+_ROLES = "'trial', 'neuron' or 'stimulus'"
 
 
 @dataclass(frozen=True)
@@ -27,41 +27,34 @@ class Variable:
     """A variable or a field, and the ways in which `read_matlab` might read it."""
 
     name: str  # With dots, for a field.
-    kind: str  # "numbers", "text", "cell", "struct" or "object".
     shape: Shape  # For text, only the number of rows.
     summary: str  # Shape and kind, for people.
-    suggestions: tuple[Suggestion, ...]
+    suggestions: list[Suggestion]
 
 
 def list_variables(path: PathLike) -> list[Variable]:
-    """Every variable of a MATLAB file, each followed by its fields."""
+    """Every variable and field of a MATLAB file. Those that may hold spikes come first."""
     with open_variables(existing_file(path)) as variables:
         values = dict(_walk(variables, ""))
-        return [
-            Variable(name, value.kind, value.shape, str(value), tuple(_suggest(name, values)))
-            for name, value in values.items()
-        ]
+        found = [Variable(n, x.shape, str(x), [*_suggest(n, values)]) for n, x in values.items()]
+    return sorted(found, key=lambda variable: not variable.suggestions)
 
 
 def describe(path: PathLike) -> str:
     """The variables with their shapes, and the call that would read each that may hold spikes."""
     variables = list_variables(path)
-    # Those that may hold spikes come first if not all can be shown.
-    ranked = sorted(variables, key=lambda variable: not variable.suggestions)
-    shown = {variable.name for variable in ranked[:_MOST_DESCRIBED]}
     lines = ["Its variables are:" if variables else "It has no variables."]
-    for variable in variables:
-        if variable.name in shown:
-            lines.append(f"  {variable.name}: {variable.summary}")
-            for suggestion in variable.suggestions:
-                lines.append(f"    If this is {suggestion.meaning}:")
-                lines.append(f"    {suggestion.call('read_matlab', Path(path))}")
-    if len(variables) > len(shown):
-        lines.append(f"  and {len(variables) - len(shown)} more")
+    for variable in variables[:MOST_DESCRIBED]:
+        lines.append(f"  {variable.name}: {variable.summary}")
+        for suggestion in variable.suggestions:
+            lines.append(f"    If this is {suggestion.meaning}:")
+            lines.append(f"    {suggestion.call('read_matlab', Path(path))}")
+    if len(variables) > MOST_DESCRIBED:
+        lines.append(f"  and {len(variables) - MOST_DESCRIBED} more")
     if any(variable.suggestions for variable in variables):
         lines.append("Fill in what is marked <...>, which the file does not settle.")
     else:
-        lines.append("None looks like spikes. See ems.io.read_matlab for the layouts it reads.")
+        lines.append("None looks like spikes. The manual has the layouts.")
     return "\n".join(lines)
 
 
@@ -82,18 +75,18 @@ def _suggest(name: str, values: Mapping[str, Value]) -> Iterator[Suggestion]:
         return
     largest = max(examined, key=lambda value: value.size)
     options: dict[str, Any] = {"variable": name}
-    axes = tuple(map(_axis, nest.lengths))
+    axes = nest.lengths
     if len(largest.lengths) <= 1:
         if nest.lengths and all(map(_is_raster, examined)):
             meaning = "counts in bins, a train in each cell"
-            options |= {"bin_size": _BIN_SIZE, "t_start": _FIRST_BIN}
+            options |= _bins()
         elif all(_are_times(value.dense().reshape(1, -1)) for value in examined):
             meaning = "spike times, a train in each cell" if axes else "one train of spike times"
             options["units"] = UNITS
             if not axes and not _is_irregular(largest.dense()):
                 return
             if not axes and (owners := _whole_numbers(largest.size, name, values)):
-                choice = Needed(" or ".join(map(repr, owners)))
+                choice = Mark("NEURONS", f"the variable with the neurons: {listing(owners)}")
                 yield Suggestion(
                     "the times of several neurons", options | {"columns": {"neuron": choice}}
                 )
@@ -104,23 +97,31 @@ def _suggest(name: str, values: Mapping[str, Value]) -> Iterator[Suggestion]:
         options |= {"units": UNITS, "columns": columns}
     elif all(map(_is_raster, examined)):
         meaning = "a raster of counts in bins"
-        options |= {"bin_size": _BIN_SIZE, "t_start": _FIRST_BIN}
-        axes += tuple(map(_axis, largest.lengths[:-1]))
+        options |= _bins()
+        axes += largest.lengths[:-1]
     elif len(largest.shape) == 2 and _are_times(largest.dense()):
         meaning = "spike times, a train in each row"
         options["units"] = UNITS
-        axes += (_axis(largest.shape[0]),)
+        axes += largest.shape[:1]
     else:
         return
     if axes:
-        options["axes"] = axes
+        options["axes"] = tuple(_role(f"AXIS{n}", f"the {x}") for n, x in enumerate(axes, 1))
     if labels := _possible_labels(nest, largest, name, values):
-        options["labels"] = Needed(" or ".join([*map(repr, labels), "None"]))
+        options["labels"] = Mark("LABELS", f"the variable with the stimulus: {listing(labels)}")
     yield Suggestion(meaning, options)
 
 
-def _axis(length: int) -> Needed:
-    return Needed(f"what the {length} are: 'trial', 'neuron' or 'stimulus'")
+def _bins() -> dict[str, Mark]:
+    size, start = either("1 * pq.ms", "0.001, in s"), either("0 * pq.s", "0, in s")
+    return {
+        "bin_size": Mark("BIN", f"the width of a bin, such as {size}"),
+        "t_start": Mark("FIRST", f"the time of the first bin, such as {start}"),
+    }
+
+
+def _role(name: str, things: str, roles: str = _ROLES) -> Mark:
+    return Mark(name, f"what {things} are: {roles}", about=things)
 
 
 def _is_raster(value: Value) -> bool:
@@ -154,14 +155,11 @@ def _columns(value: Value) -> tuple[Any, ...] | None:
     if not any(whole):
         return None
     names: list[Any] = []
-    for column, is_whole in zip(columns, whole, strict=True):
-        if not is_whole and whole.count(False) == 1:
-            names.append("time")
-            continue
-        choices = "'neuron', 'trial', 'stimulus'" if is_whole else "'time'"
-        choices += ", 'time'" * all(whole)
+    for n, (column, is_whole) in enumerate(zip(columns, whole, strict=True), start=1):
+        roles = f"'time', {_ROLES}" if all(whole) else _ROLES if is_whole else "'time'"
         span = f"{column.min():g} to {column.max():g}"
-        names.append(Needed(f"what {span} are: {choices} or None"))
+        mark = _role(f"COLUMN{n}", span, f"{roles}; else {either('None', 'skip')}")
+        names.append("time" if not is_whole and whole.count(False) == 1 else mark)
     return tuple(names)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...._core.packed import Floats
-from ...._input.messages import listing, warn
+from ...._input.messages import listing, option, spelled, warn
 from ..spike_rows import Factor, SpikeRows, require_room
 from ..trial_numbers import Trials, positions_in, trials_with_spikes, warn_of_gaps
 from .trains import Arrays, Train
@@ -42,7 +42,7 @@ def from_trains(
         if len(labels) != length:
             raise arrays.error(
                 f"has {length} along its {axis!r} axis, but there are {len(labels)} labels. Pass "
-                "one for each, or say with axes= which axis that is."
+                f"one for each, or say with {option('axes')} which axis that is."
             )
         trials = [each | {"stimulus": labels[each[axis] - 1]} for each in trials]
     rows = SpikeRows(
@@ -69,7 +69,7 @@ def from_columns(
         if name in ("neuron", "trial") and _look_like_times(column):
             raise arrays.error(
                 f"has values such as {column[column % 1 != 0][0]:g} for the {name}, which look "
-                "like times. Check the order of columns=."
+                f"like times. Check the order of {option('columns')}."
             )
     neurons = Factor.of(columns["neuron"]) if "neuron" in columns else None
     if "neuron" in axes:  # An empty cell is a neuron without spikes.
@@ -93,7 +93,10 @@ def from_columns(
             found, trials = trials, [{"trial": number} for number in named]
             codes = positions_in(trials, found)[codes]
     if axis != "trial":
-        remedy = "Pass labels= with one for every trial, or use read_spike_table with trials=."
+        remedy = (
+            f"Pass {option('labels')} with one for every trial, or use "
+            f"{spelled('read_spike_table')} with {option('trials')}."
+        )
         warn_of_gaps(trials, arrays.path, remedy)
     if axis is not None:
         trials = [each | {"stimulus": named[each[axis]]} for each in trials]
@@ -107,7 +110,7 @@ def _look_like_times(column: np.ndarray) -> bool:
 
 def _labelled_axis(arrays: Arrays, axes: list[str]) -> str:
     if not axes:
-        raise arrays.error("has no trials to label. Name 'trial' in axes= or columns=.")
+        raise arrays.error("has no trials to label. Name 'trial' among its axes or its columns.")
     return axes[0]
 
 

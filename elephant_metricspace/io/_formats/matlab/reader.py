@@ -8,7 +8,7 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ...._input.messages import glimpse, listing
+from ...._input.messages import either, glimpse, listing, option, spelled
 from ...._input.responses import edge_tolerance
 from ..._files import PathLike, existing_file
 from ..._objects import one_time
@@ -90,9 +90,9 @@ def read_matlab(
     elif not set(columns) <= set(_ROLES[:3]):
         raise ValueError(f"columns may name variables for {listing(_ROLES[:3])}; got {columns}.")
     if columns is not None and bin_size is not None:
-        raise ValueError("Pass columns= for a row for each spike, or bin_size= for a raster.")
+        raise ValueError(f"Pass {option('columns')} or {option('bin_size')}, and not both.")
     if bin_size is not None and one_time(bin_size, "bin_size") <= 0:
-        raise ValueError(f"bin_size must be positive; got {glimpse(bin_size)}.")
+        raise ValueError(f"{spelled('bin_size')} must be positive; got {glimpse(bin_size)}.")
     extent, found = Extent.of(t_start, t_stop), existing_file(path)
 
     with open_variables(found) as variables:
@@ -102,8 +102,9 @@ def read_matlab(
             return _read_raster(arrays, axes, bin_size, labels, extent)
         if units is None:
             raise arrays.error(
-                f"({arrays.summary}) does not say its unit. Pass units= if it holds times, such "
-                "as units='ms', or bin_size= if it is a raster."
+                f"({arrays.summary}) does not say its unit. Pass {option('units')} if it holds "
+                f"times, such as {option('units', 'ms')}, or {option('bin_size')} if it is a "
+                "raster."
             )
         unit = time_unit(units)
         if columns is None:
@@ -146,6 +147,7 @@ def _read_raster(
     if extent.stop is not None and abs(extent.stop - stop) > edge_tolerance(abs(stop)):
         raise arrays.error(
             f"has bins from {start:g} to {stop:g} s, but t_stop is {extent.stop:g} s. Check "
-            "bin_size=, t_start= and axes=. To analyse a part, pass window= to the analysis."
+            f"{option('bin_size')}, {option('t_start')} and {option('axes')}. To analyse a part, "
+            f"pass {option('window')}{either(' to the analysis', '')}."
         )
     return replace(rows, times=start + rows.times).to_block(start, start + durations)

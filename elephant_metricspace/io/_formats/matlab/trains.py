@@ -8,7 +8,7 @@ import numpy as np
 import quantities as pq
 
 from ...._core.packed import Floats
-from ...._input.messages import listing, warn
+from ...._input.messages import listing, option, warn
 from ...._input.units import seconds
 from ..._files import FileError
 from ..spike_rows import require_room
@@ -61,11 +61,14 @@ class Arrays:
             names.append("time")
         if len(names) != len(lengths) or "time" in names[:n_outer]:
             found = ", ".join(map(str, lengths[:-1])) or "none"
-            others = " For a row for each spike pass columns=, and for a raster bin_size=."
+            others = (
+                f" For a row for each spike pass {option('columns')}, and for a raster "
+                f"{option('bin_size')}."
+            )
             raise self.error(
                 f"has these axes longer than one, besides time: {found}. The file does not say "
-                f"what they are: axes= must name each as 'trial', 'neuron' or 'stimulus'; got "
-                f"{axes}.{others * (len(self._lengths) > 1 and not raster)}"
+                f"what they are: {option('axes')} must name each as 'trial', 'neuron' or "
+                f"'stimulus'; got {axes}.{others * (len(self._lengths) > 1 and not raster)}"
             )
         return names
 
@@ -76,7 +79,7 @@ class Arrays:
             matrix = array.toarray() if hasattr(array, "toarray") else array
             binary = matrix.shape[1] >= _SHORTEST_RASTER and np.isin(matrix, (0, 1)).all()
             if binary and matrix.any():
-                raise self.error("has only zeros and ones, like a raster. If so, pass bin_size=.")
+                raise self.error(f"has only 0 and 1, like a raster. Pass {option('bin_size')}.")
             if np.isinf(matrix).any():
                 raise self.error("has infinite times. Pad with NaN.")
             for index, row in zip(rows, matrix, strict=True):
@@ -107,7 +110,8 @@ class Arrays:
             if not valid.all():
                 raise self.error(
                     f"has the value {matrix.data[~valid][0]:g}, but a raster holds counts of "
-                    "spikes. If the numbers are times, pass units= in place of bin_size=."
+                    f"spikes. If the numbers are times, pass {option('units')} in place of "
+                    f"{option('bin_size')}."
                 )
             require_room(1, 1, int(matrix.data.sum()))
             duration = float(seconds(matrix.shape[1] * bin_size, "bin_size"))

@@ -1,6 +1,7 @@
 """Lists the columns of a table, and suggests how to read it as spikes or as events."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from ..._files import PathLike
 from ..._text.column import Column
 from ..._text.numbers import MISSING
 from ..._text.table import read_table
-from ..suggestions import UNITS, Needed, Suggestion
+from ..suggestions import UNITS, Mark, Suggestion
 from ..trial_numbers import TRIAL_NAME
 from .reader import NEURON_NAME, STIMULUS_NAME
 
@@ -58,19 +59,15 @@ def list_columns(
     numeric = [each for each in columns if each.kind != "text"]
     times = [each for each in numeric if _TIME_NAME.search(str(each.key))]
     times = times or [each for each in numeric if each.kind == "numbers"] or numeric or [*columns]
-    time = times[0].key if len(times) == 1 else _choice("the times", times)
-    others = [each for each in columns if each.key != time]
+    keys = [each.key for each in times]
+    time = keys[0] if len(keys) == 1 else _choice("TIMES", "column with the times", keys)
+    others = [each.key for each in columns if each.key != time]
     given = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
     shared = {"time_column": time, "units": UNITS} | {k: v for k, v in given.items() if v}
-    label = _choice("the labels", others) if others else None
-    return TableContents(
-        len(table.lines),
-        columns,
-        Suggestion("a row for each spike", shared | _identities(others)),
-        Suggestion("a row for each event", shared | {"label_column": label})
-        if has_header
-        else None,
-    )
+    spikes = Suggestion("a row for each spike", shared | _identities(others))
+    label = _choice("LABELS", "column with the labels", others) if others else None
+    events = Suggestion("a row for each event", shared | {"label_column": label})
+    return TableContents(len(table.lines), columns, spikes, events if has_header else None)
 
 
 def _summarize(key: str | int, column: Column, mark: str) -> ColumnSummary:
@@ -87,25 +84,22 @@ def _summarize(key: str | int, column: Column, mark: str) -> ColumnSummary:
     return ColumnSummary(key, kind, len(distinct), summary)
 
 
-def _choice(what: str, columns: list[ColumnSummary]) -> Needed:
-    return Needed(f"the column with {what}: one of {listing(each.key for each in columns)}")
+def _choice(name: str, what: str, keys: Iterable[str | int]) -> Mark:
+    return Mark(name, f"the {what}: {listing(keys)}")
 
 
-def _identities(columns: list[ColumnSummary]) -> dict[str, Any]:
+def _identities(keys: list[str | int]) -> dict[str, Any]:
     """The columns for neurons and trials, as far as their names show them."""
-    names = [str(each.key) for each in columns]
+    names = list(map(str, keys))
     neurons = [name for name in names if NEURON_NAME.search(name)]
     trials = [name for name in names if TRIAL_NAME.search(name) or STIMULUS_NAME.search(name)]
-    unknown = [each.key for each in columns if each.key not in neurons + trials]
+    unknown = [key for key in keys if key not in neurons + trials]
     options: dict[str, Any] = {}
-    if len(neurons) == 1:
-        options["neuron_column"] = neurons[0]
-    elif neurons or unknown:
-        choices = listing(neurons or unknown)
-        options["neuron_column"] = Needed(f"the column with the neurons, if any: one of {choices}")
-    if any(map(TRIAL_NAME.search, trials)) and not unknown:
-        options["trial_columns"] = tuple(trials)
-    elif trials or unknown:
-        choices = listing([*trials, *unknown])
-        options["trial_columns"] = Needed(f"the columns that identify a trial, if any: {choices}")
+    if neurons or unknown:
+        choice = _choice("NEURONS", "column with the neurons, if any", neurons or unknown)
+        options["neuron_column"] = neurons[0] if len(neurons) == 1 else choice
+    if trials or unknown:
+        choice = _choice("TRIALS", "columns that identify a trial, if any", [*trials, *unknown])
+        is_plain = any(map(TRIAL_NAME.search, trials)) and not unknown
+        options["trial_columns"] = tuple(trials) if is_plain else choice
     return options

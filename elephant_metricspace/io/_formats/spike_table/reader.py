@@ -10,7 +10,7 @@ import neo
 import numpy as np
 
 from ...._core.packed import Integers
-from ...._input.messages import glimpse, warn
+from ...._input.messages import either, glimpse, option, spelled, warn
 from ...._input.units import seconds
 from ..._files import FileError
 from ..._text.numbers import time_unit
@@ -104,7 +104,10 @@ def read_spike_table(
     unit, extent = time_unit(units), Extent.of(t_start, t_stop)
     named = _trial_columns(trial_columns)
     if trials is not None and not named:
-        raise ValueError("trials needs trial_columns, which say to which trial a spike belongs.")
+        raise ValueError(
+            f"{either('trials', '--trial-table')} needs {spelled('trial_columns')}, which say to "
+            "which trial a spike belongs."
+        )
     wanted = [time_column, *named.values(), *([] if neuron_column is None else [neuron_column])]
     table = _open(source, wanted, "source", decimal=decimal, encoding=encoding, sheet=sheet)
     used = [table.position(_column(column)) for column in wanted]
@@ -189,10 +192,11 @@ def _trials(
 ) -> tuple[Trials, Integers]:
     """The annotations of every trial, and the trial of each row."""
     found, codes = trials_with_spikes(factors)
-    remedy = "Pass a table with a row for each trial as trials="
+    remedy = f"Pass a table with a row for each trial as {option('trials')}"
     if trials is None:
-        either = ", or trials='fill' for every combination of the values" * (len(factors) > 1)
-        warn_of_gaps(found, table.path or "source", f"{remedy}{either}.")
+        if len(factors) > 1:
+            remedy += f", or {option('trials', 'fill')} for every combination of the values"
+        warn_of_gaps(found, table.path or "source", f"{remedy}.")
         return found, codes
     if isinstance(trials, str) and trials == "fill":
         listed = every_combination(factors, found)
@@ -234,6 +238,6 @@ def _warn_of_mixtures(table: Source, used: list[int], trains: Integers, timed: n
         if (example[owners] != codes).any():
             warn(
                 f"{table.path or 'source'}: spikes that differ in {name!r} were put into one "
-                f"train. To keep them apart, name it in "
-                f"{'neuron_column' if is_neuron else 'trial_columns'}=."
+                "train. To keep them apart, name it in "
+                f"{option('neuron_column' if is_neuron else 'trial_columns')}."
             )

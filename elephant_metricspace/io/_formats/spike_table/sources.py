@@ -110,9 +110,7 @@ def _from_texts(
     values = typed(list(texts), mark, NO_LABEL)
     known = values != "" if values.dtype.kind == "U" else ~np.isnan(values)
     if place and values.dtype.kind == "U":
-        warn_of_doubtful_words(
-            values.tolist(), mark, lambda code: place(int(np.argmax(codes == code)))
-        )
+        warn_of_doubtful_words(values.tolist(), mark, lambda at: place(int(np.argmax(codes == at))))
     factor = Factor.of(values[known])
     positions = np.full(len(values), -1)
     positions[known] = factor.codes

@@ -5,8 +5,9 @@ from typing import Any
 
 import neo
 
-from ...._input.messages import listing, warn
+from ...._input.messages import listing, option, warn
 from ..._files import FileError, files_in, head
+from ..noise import without
 from .through_neo import NeoReader, load_widely, mark_noise
 
 _SUFFIXES = (".ncs", ".nev", ".nse", ".ntt")
@@ -49,7 +50,7 @@ def _mark_copies(block: neo.Block) -> None:
         warn(
             f"{block.file_origin}: Neo lists each neuron of a tetrode once for each wire, so these "
             f"spike trains are copies: {listing(dict.fromkeys(copies), 6)}. To leave them out, "
-            "pass neurons={'is_copy': False} when cutting or analysing."
+            f"pass {without('is_copy')} when cutting or analysing."
         )
 
 
@@ -57,9 +58,10 @@ def _explain(path: Path, error: FileError) -> None:
     if "provide the gap_tolerance_ms" in (report := str(error.__cause__)):
         raise FileError(
             f"the recording was paused, or lost samples. {report.splitlines()[0]} Pass "
-            "gap_tolerance_ms, such as gap_tolerance_ms=1: each longer gap then starts a new "
+            f"{option('gap_tolerance_ms', 1)} or the like: each longer gap then starts a new "
             "Segment, and shorter ones count as recorded time.",
             path,
+            needs="gap_tolerance_ms",
         ) from error.__cause__
 
 

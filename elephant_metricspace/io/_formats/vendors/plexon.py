@@ -6,6 +6,7 @@ from typing import Any
 
 import neo
 
+from ...._input.messages import option
 from ..._files import head
 from .through_neo import NeoReader, mark_noise
 
@@ -33,7 +34,8 @@ def pl2_advice(path: Path) -> str:
     """How to go on with a ``.pl2`` file where the library is not installed."""
     return (
         "to read .pl2, Neo downloads Plexon's library from the internet and runs it. To allow "
-        f"that, pass reader='Plexon2IO'. Or put your own copy of the library at {_library()}."
+        f"that, pass {option('reader', 'Plexon2IO')}. Or put your own copy of the library at "
+        f"{_library()}."
     )
 
 
