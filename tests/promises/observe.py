@@ -7,6 +7,7 @@ may use nothing that the oldest recorded release lacks, except where they catch 
 import argparse
 import dataclasses
 import inspect
+import warnings
 
 import numpy as np
 import quantities as pq
@@ -138,13 +139,52 @@ def noisy(n_per_class, n_neurons=1):
 def results():
     """The results that are saved as files."""
     pair = {"metric": "multineuron_victor_purpura", "parameters": COSTS | {"relabel_cost": [0, 1]}}
-    return {
+    found = {
         "analysis": _analysis().run(),
         "blocks": _analysis(blocks="run", exponent="median", window=[0.1, 0.9] * pq.s).run(),
         "pair": _analysis(noisy(4, 2), bias_correction="treves_panzeri", **pair).run(),
         "no-grid": _analysis(metric="spike_count", parameters=None, n_shuffles=0).run(),
         "screen": ems.screen_neurons(noisy(6, 3), **SCREEN),
     }
+    return found | _later_results() if _has_questions() else found
+
+
+def _has_questions():
+    """Whether this is a release with more than the analysis and the screen."""
+    return hasattr(ems, "decode_population")
+
+
+def timed(n_per_class, n_neurons=1):
+    """Trials that say when they happened."""
+    trials = noisy(n_per_class, n_neurons)
+    for index, trial in enumerate(trials):
+        trial.annotate(event_time=3.0 * index * pq.s, speed=np.sin(index**2))
+    return trials
+
+
+def _later_results():
+    uneven = [0] * 9 + [1] * 2 + [2] * 13  # The second block is too small, and is left out.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*left out of the test")
+        within = ems.association_test(timed(8), "speed", blocks=uneven, **SCREEN)
+    return {
+        "centroid": _analysis(timed(8), rule="centroid").run(),
+        "template": _analysis(rule="template", metric="van_rossum", parameters=None).run(),
+        "own-names": _analysis(metric=scaled, parameters={"time_scale": [0.01, 0.1]}).run(),
+        "surrogates": _analysis(blocks="run").surrogate_test("exchange", 9),
+        "growing": _analysis(timed(8)).time_course(0.25 * pq.s),
+        "sliding": _analysis(blocks="run").time_course(0.2 * pq.s, width=0.3 * pq.s),
+        "separation": ems.separation_test(_analysis().distances(), [0, 1, 1] * 8, seed=3),
+        "association": ems.association_test(timed(8), "speed", **SCREEN),
+        "association-blocks": within,
+        "population": ems.decode_population(timed(8, 3), n_folds=4, **SCREEN),
+        "population-blocks": ems.decode_population(noisy(8, 3), n_folds=3, blocks="run", **SCREEN),
+    }
+
+
+def scaled(spiketrains, time_scale=0.05):
+    """A user's metric, whose parameter has the name of a later release's variable."""
+    return ems.van_rossum_distance(spiketrains, time_scale * pq.s)
 
 
 def numbers():
@@ -174,4 +214,10 @@ def numbers():
     for exponent in (-np.inf, -8, 0, 2):
         result = _analysis(exponent=exponent).run()
         found[f"shuffles at exponent {exponent}"] = result.dataset["shuffled_information"]
+    if _has_questions():
+        found["halves"], found["peak_region"] = analysis.standard_error(), analysis.peak_region()
+        for name, each in {"pairwise": analysis, "in blocks": _analysis(blocks="run")}.items():
+            found[name] = each.pairwise()[["separation", "p_value", "p_adjusted"]]
+        joined = ems.pseudo_population([noisy(5), noisy(7, 2)], seed=3)
+        found["pseudo_population"] = [len(t) for each in joined for t in each.spiketrains]
     return {name: np.asarray(values, dtype=float) for name, values in found.items()}

@@ -21,6 +21,8 @@ def record(folder):
         result.save(folder / f"{name}.nc")
     checkpoint = folder / "checkpoint.jsonl"
     ems.screen_neurons(observe.noisy(6, 3), checkpoint=checkpoint, n_jobs=1, **observe.SCREEN)
+    custom = observe.SCREEN | {"metric": observe.scaled, "parameters": None, "n_jobs": 1}
+    ems.screen_neurons(observe.noisy(6, 3), checkpoint=folder / "custom.jsonl", **custom)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from . import observe
 
 RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
 FILES = [path for release in RELEASES for path in sorted(release.glob("*.nc"))]
+CUSTOM = [path for release in RELEASES for path in release.glob("custom.jsonl")]
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*matched by position")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -84,9 +85,11 @@ def test_a_saved_result_opens_whole_and_prints(path, tmp_path):
     released, loaded = xr.load_dataset(path, engine="h5netcdf"), ems.load_result(path)
     assert_holds(loaded.dataset, released)
     assert json.loads(released.attrs["settings"]).items() <= loaded.settings.items()
-    assert loaded.settings["metric"] in str(loaded)
+    assert loaded.settings.get("metric", "Separation test") in str(loaded)
     assert loaded.plot().figure.axes
-    assert loaded.dataset["separation_p_value"].isnull().all() == ("separation" not in released)
+    assert len(loaded.to_dataframe())
+    for name in set(loaded.dataset.data_vars) - set(released.data_vars):
+        assert loaded.dataset[name].isnull().all(), name
     assert type(loaded)(released).dataset.equals(loaded.dataset)
     loaded.save(tmp_path / "again.nc")
     xr.testing.assert_identical(ems.load_result(tmp_path / "again.nc").dataset, loaded.dataset)
@@ -103,3 +106,16 @@ def test_a_checkpoint_resumes_and_keeps_its_records(release, tmp_path):
     expected = present_results()["screen"].dataset.copy(deep=True)
     expected["corrected_peak"][marked["neuron"]] = 7.0
     assert_holds(resumed, expected)
+
+
+@pytest.mark.parametrize("path", CUSTOM, ids=lambda p: p.parent.name)
+def test_a_checkpoint_of_a_custom_metric_resumes_unless_that_changed(path, tmp_path):
+    options = observe.SCREEN | {"metric": observe.scaled, "parameters": None}
+    resume = functools.partial(
+        ems.screen_neurons, observe.noisy(6, 3), checkpoint=shutil.copy(path, tmp_path)
+    )
+    with pytest.raises(ValueError, match="from another metric"):
+        resume(**options | {"metric": functools.partial(observe.scaled, time_scale=1.0)})
+    assert_holds(
+        resume(**options).dataset, ems.screen_neurons(observe.noisy(6, 3), **options).dataset
+    )
