@@ -23,6 +23,13 @@ def available_bytes() -> int:
     return max(0, int(available))
 
 
+def fitting(most: int, each: float, besides: float = 0.0) -> int:
+    """How many things of `each` bytes fit `besides` some other bytes, from 1 to `most`."""
+    if most * each + besides <= _NEVER_A_PROBLEM:
+        return max(1, most)
+    return max(1, min(most, int((available_bytes() - besides) // each)))
+
+
 def require_memory(n_bytes: float, what: str, advice: str) -> None:
     """Raise `MemoryError` with the size if `what` does not fit."""
     if n_bytes > _NEVER_A_PROBLEM and n_bytes > (available := available_bytes()):

@@ -9,8 +9,8 @@ from ._questions.separation import SeparationTest, separation_test
 from ._questions.surrogates import SurrogateTest
 from ._questions.time_course import TimeCourse
 from ._result.result import AnalysisResult
+from ._screen.question import screen_neurons
 from ._screen.result import Screening
-from ._screen.run import screen_neurons
 
 __all__ = [
     "AnalysisResult",

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,13 +18,21 @@ from ._engine.design import read_design
 from ._engine.measure import read_measure
 from ._engine.problem import read_problem
 from ._engine.settings import read_settings
+from ._output.description import attributes, plain
+from ._output.storage import PathLike
 from ._questions import errors, pairwise, prediction, redundancy, sample_size
-from ._questions.surrogates import SurrogateTest, run_surrogate_test
-from ._questions.time_course import TimeCourse, time_course
-from ._result.result import AnalysisResult, analyse
+from ._questions.surrogates import Surrogates, SurrogateTest
+from ._questions.time_course import TimeCourse, WhenTheyDiffer
+from ._result.result import Analysis, AnalysisResult
+from ._runner.plan import make_plan
+from ._runner.question import Question, Result
+from ._runner.run import run
+from ._runner.windows import Windows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Bare = TypeVar("Bare", pd.DataFrame, xr.DataArray, xr.Dataset)
 
 
 class MetricSpaceAnalysis:
@@ -144,8 +153,7 @@ class MetricSpaceAnalysis:
         0.001
         """
         if self._result is None:
-            with self._job("Analysis"):
-                self._result = analyse(self._problem)
+            self._result = self._ask(Analysis())
         return self._result
 
     def pairwise(self) -> pd.DataFrame:
@@ -168,10 +176,16 @@ class MetricSpaceAnalysis:
         >>> analysis.pairwise()["p_adjusted"].le(0.05).tolist()
         [True, True, True, True, True, True]
         """
-        with self._job("Pairs of classes"):
-            return pairwise.pairwise(self._problem)
+        return self._follow_up("Pairs of classes", pairwise.pairwise)
 
-    def time_course(self, step: Any, *, width: Any = None) -> TimeCourse:
+    def time_course(
+        self,
+        step: Any,
+        *,
+        width: Any = None,
+        executor: Any = None,
+        checkpoint: PathLike | None = None,
+    ) -> TimeCourse:
         """Find when the responses begin to differ, with a p that allows for trying every window.
 
         Windows end at the start of the analysed time plus `step`, twice `step`, and so on up to its
@@ -184,6 +198,8 @@ class MetricSpaceAnalysis:
         width : Quantity, optional
             Makes windows of this length slide; those that would begin before the start are left
             out. By default all windows begin at the start, and grow.
+        executor, checkpoint
+            As in `screen_neurons`, with a window in place of a neuron.
 
         Returns
         -------
@@ -200,8 +216,8 @@ class MetricSpaceAnalysis:
         >>> print(analysis.time_course(100 * pq.ms).latency)
         0.3 s
         """
-        with self._job("Time course"):
-            return time_course(self._problem, step, width)
+        over = [Windows(step, width)]
+        return self._ask(WhenTheyDiffer(), over=over, executor=executor, checkpoint=checkpoint)
 
     def distances(self, **point: Any) -> Floats:
         """The distances between all trials, at one point.
@@ -308,8 +324,7 @@ class MetricSpaceAnalysis:
         >>> analysis.standard_error().dims
         ('cost_factor',)
         """
-        with self._job("Standard error"):
-            return errors.standard_error(self._problem, method)
+        return self._follow_up("Standard error", errors.standard_error, method=method)
 
     def peak_region(self) -> xr.DataArray:
         """The grid points that could be the true peak of H: the error bar on the precision.
@@ -330,8 +345,7 @@ class MetricSpaceAnalysis:
         >>> bool(region.sel(cost_factor=0)), bool(region.sel(cost_factor=16))
         (False, True)
         """
-        with self._job("Peak region"):
-            return errors.peak_region(self._problem)
+        return self._follow_up("Peak region", errors.peak_region)
 
     def sample_size_curve(self, trials_per_class: Any, *, n_repeats: int = 20) -> xr.Dataset:
         """How H depends on the number of trials.
@@ -360,8 +374,8 @@ class MetricSpaceAnalysis:
         >>> analysis.sample_size_curve([5, 10], n_repeats=2)["corrected"].shape
         (2, 13)
         """
-        with self._job("Subsets"):
-            return sample_size.sample_size_curve(self._problem, trials_per_class, n_repeats)
+        curve = partial(sample_size.sample_size_curve, trials_per_class=trials_per_class)
+        return self._follow_up("Subsets", curve, n_repeats=n_repeats)
 
     def redundancy(self) -> xr.DataArray:
         """The redundancy index of a pair of neurons.
@@ -385,8 +399,7 @@ class MetricSpaceAnalysis:
         >>> MetricSpaceAnalysis(pair, metric="multineuron_van_rossum").redundancy().dims
         ('cos_angle',)
         """
-        with self._job("Redundancy"):
-            return redundancy.redundancy(self._problem)
+        return self._follow_up("Redundancy", redundancy.redundancy)
 
     def surrogate_test(
         self, kind: str | Callable[[Any], Any], n_surrogates: int = 100
@@ -419,8 +432,7 @@ class MetricSpaceAnalysis:
         >>> analysis.surrogate_test("count", 19).p_value
         0.05
         """
-        with self._job("Surrogates"):
-            return run_surrogate_test(self._problem, kind, n_surrogates)
+        return self._ask(Surrogates(kind, n_surrogates))
 
     def plot(self, **point: Any) -> "Figure":
         """Draw the answers, the rasters, H with its peak region, the clustering and the embedding.
@@ -455,6 +467,17 @@ class MetricSpaceAnalysis:
             f"<MetricSpaceAnalysis: {problem.measure.name}, "
             f"{problem.responses.n_trials} trials in {len(problem.labels.classes)} classes>"
         )
+
+    def _ask(self, question: Question[Result], **where: Any) -> Result:
+        return run(question, self._problem, n_jobs=self._n_jobs, progress=self._progress, **where)
+
+    def _follow_up(self, label: str, function: Callable[..., Bare], **options: Any) -> Bare:
+        """A bare table or array, with the settings that gave it in its ``attrs``."""
+        with self._job(label):
+            found = function(self._problem, **options)
+            settings = make_plan(self._problem).describe()
+        found.attrs.update(attributes(settings | {name: plain(options[name]) for name in options}))
+        return found
 
     def _job(self, label: str) -> AbstractContextManager[None]:
         return job(label, self._n_jobs, self._progress)

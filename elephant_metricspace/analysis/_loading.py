@@ -8,7 +8,7 @@ import xarray as xr
 
 from .._results import labels_of
 from ._output.description import label_array
-from ._output.report import Report
+from ._output.report import KINDS, Report
 from ._output.storage import FORMAT_VERSION, PathLike
 
 
@@ -65,5 +65,4 @@ def _restore(dataset: xr.Dataset) -> Report:
     if "true" in dataset.coords:  # Labels that netCDF cannot hold were saved as text.
         classes = label_array(labels_of(json.loads(dataset.attrs["settings"])).classes)
         dataset = dataset.assign_coords(true=("true", classes), assigned=("assigned", classes))
-    kinds = {kind._KIND: kind for kind in Report.__subclasses__()}
-    return kinds[dataset.attrs["kind"]](dataset)
+    return KINDS[dataset.attrs["kind"]](dataset)

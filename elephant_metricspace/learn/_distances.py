@@ -9,7 +9,6 @@ import numpy as np
 
 from .._core.packed import Floats
 from .._core.runtime.threads import job
-from .._input.labels import read_labels
 from .._input.messages import glimpse
 from .._input.responses import with_merged_instants
 from .._input.trials import TrialsLike
@@ -96,9 +95,7 @@ class SpikeTrainDistances(TransformerMixin, TrialEstimator):
         )
         settings = replace(settings, measure=_at_one_point(settings.measure, self.parameters or {}))
         table = read_samples(X)
-        one_class = read_labels([0] * table.n_trials, table.n_trials)
-        design = Design(one_class, None, settings, np.arange(table.n_trials), None, False)
-        self._remember(read_problem(table, design))
+        self._remember(read_problem(table, Design(settings, np.arange(table.n_trials))))
         return self
 
     def transform(self, X: TrialsLike) -> Floats:

@@ -31,7 +31,7 @@ import sys
 from unittest.mock import patch
 from elephant_metricspace._cli import main
 
-with patch("elephant_metricspace.analysis._screen.neuron.compute", side_effect=MemoryError):
+with patch("elephant_metricspace.analysis._screen.question.compute", side_effect=MemoryError):
     sys.exit(main(sys.argv[1:]))
 """
 

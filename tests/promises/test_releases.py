@@ -18,7 +18,7 @@ RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
 FILES = [path for release in RELEASES for path in sorted(release.glob("*.nc"))]
 CUSTOM = [path for release in RELEASES for path in release.glob("custom.jsonl")]
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*matched by position")
+pytestmark = pytest.mark.filterwarnings("ignore:.*matched by position", "ignore:With 39 shuffles")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 each_file = pytest.mark.parametrize("path", FILES, ids=lambda p: f"{p.parent.name}-{p.stem}")
 present_results = functools.cache(observe.results)

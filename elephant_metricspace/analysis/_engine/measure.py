@@ -40,6 +40,16 @@ class Measure:
         """The names of the function's parameters, but for its trials."""
         return _parameters_of(self.function)
 
+    @property
+    def is_custom(self) -> bool:
+        """Whether it runs a user's code, as the metric or as one of its arguments."""
+        return self.row is None or any(map(callable, self.grid.fixed.values()))
+
+    @property
+    def n_copies(self) -> int:
+        """How many copies of its matrices `symmetric` makes."""
+        return 0 if self.row else 1
+
     def require_one_neuron(self, purpose: str) -> None:
         """Refuse a built-in metric of several neurons."""
         if self.row and self.several_neurons:
@@ -68,33 +78,36 @@ class Measure:
         """The distances for the given arguments, among `responses` or from them to `columns`."""
         if self.row:
             return self.function(responses, other=columns, **arguments)
-        if columns is None:
-            return self._call(self._as_neo(responses), arguments)
-        joint = self._call(self._as_neo(responses) + self._as_neo(columns), arguments)
-        return joint[: responses.n_trials, responses.n_trials :]
+        return self._call(self._as_neo(responses), self._as_neo(columns), arguments)
 
-    def distances_over(self, block: tuple[slice, ...], responses: Responses) -> Floats:
-        """The matrices of a block of the grid."""
+    def distances_over(
+        self, block: tuple[slice, ...], responses: Responses, columns: Responses | None = None
+    ) -> Floats:
+        """The same for a block of the grid."""
         if self.row:
-            return self.function(responses, **self.grid.at(block))
-        trials = self._as_neo(responses)
+            return self.distances(responses, self.grid.at(block), columns)
+        trials, others = self._as_neo(responses), self._as_neo(columns)
         ranges = [range(length)[part] for length, part in zip(self.grid.shape, block, strict=True)]
         points = list(itertools.product(*ranges))
-        out = np.empty((len(points), len(trials), len(trials)))
+        out = np.empty((len(points), len(trials), len(others or trials)))
         for matrix, index in zip(out, steps(points), strict=True):
-            matrix[:] = self._call(trials, self.grid.at(index))
+            matrix[:] = self._call(trials, others, self.grid.at(index))
         return out
 
     def symmetric(self, matrices: Floats) -> Floats:
         """Its matrices, symmetric and with zero diagonals, as those of a user's need not be."""
         return matrices if self.row else symmetrised(matrices)
 
-    def _as_neo(self, responses: Responses) -> list[Any]:
+    def _as_neo(self, responses: Responses | None) -> list[Any]:
+        if responses is None:
+            return []
         trials = responses.to_neo()
         nested = self.several_neurons or responses.n_neurons > 1
         return trials if nested else [train for [train] in trials]
 
-    def _call(self, trials: list[Any], arguments: Mapping[str, Any]) -> Floats:
+    def _call(self, rows: list[Any], columns: list[Any], arguments: Mapping[str, Any]) -> Floats:
+        """A user's function gives only square matrices, so two sets of trials go to it as one."""
+        trials = rows + columns
         place = ", ".join(f"{name}={glimpse(value)}" for name, value in arguments.items())
         name = f"The result of {self.name}({place})"
         matrix = read_distances(self.function(list(trials), **arguments), name)
@@ -103,7 +116,7 @@ class Measure:
                 f"{name} must have shape ({len(trials)}, {len(trials)}), with a row and a column "
                 f"for each trial; got {matrix.shape}."
             )
-        return matrix
+        return matrix[: len(rows), len(rows) :] if columns else matrix
 
 
 def read_measure(metric: Any, parameters: Mapping[str, Any] | None) -> Measure:

@@ -53,7 +53,8 @@ class Problem:
     @property
     def extent(self) -> Window | None:
         """The analysed stretch of time, unless the trains are plain times and no window was set."""
-        return extent_of(self.responses)
+        start, stop = self.responses.starts.max(), self.responses.stops.max()
+        return None if np.isnan(start) else (float(start), float(stop))
 
     def with_measure(self, measure: Measure) -> "Problem":
         """The same trials, compared by another metric."""
@@ -76,23 +77,11 @@ class Problem:
         return replace(self, responses=self.responses.take_neurons(neurons))
 
 
-def extent_of(responses: Responses) -> Window | None:
-    """The stretch of time that all trials cover, if that is known."""
-    start, stop = responses.starts.max(), responses.stops.max()
-    return None if np.isnan(start) else (float(start), float(stop))
-
-
-def read_responses(table: TrialTable, settings: Settings) -> tuple[Responses, bool, bool]:
-    """Pack, align and cut the trials; also says what `Problem.aligned` and `from_zero` are."""
-    responses = pack(table)
+def read_problem(table: TrialTable, design: Design) -> Problem:
+    """Pack, align and cut a user's trials."""
+    responses, settings = pack(table), design.settings
     aligned, from_zero = needs_alignment(responses, settings.align), not responses.starts.any()
     responses = restrict(aligned_on_start(responses) if aligned else responses, settings.window)
     [responses] = with_merged_instants(responses, clock=_UNSEEN_CLOCK)
     settings.measure.check(responses)
-    return responses, aligned, from_zero
-
-
-def read_problem(table: TrialTable, design: Design) -> Problem:
-    """The problem that a user's trials pose."""
-    responses, aligned, from_zero = read_responses(table, design.settings)
-    return Problem(responses, design, design.settings.measure, aligned, from_zero)
+    return Problem(responses, design, settings.measure, aligned, from_zero)

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +32,8 @@ class Settings:
     n_shuffles: int
     bias_correction: str | None
     seed: int
+    seed_given: bool  # If not, a checkpoint's seed takes its place.
+    unused: tuple[str, ...] = ()  # The options that this question has no use for.
 
     def rng(self, stream: str, *keys: int) -> np.random.Generator:
         """A fresh generator for one purpose, and another for any `keys`."""
@@ -63,6 +65,7 @@ def read_settings(
         count(n_shuffles, "n_shuffles", minimum=0),
         bias_correction,
         read_seed(seed),
+        seed_given=seed is not None,
     )
 
 
@@ -86,4 +89,4 @@ def read_options(function: str, given: Mapping[str, Any], unused: Collection[str
         )
     rest = dict(given)
     others = {name: rest.pop(name) for name in Options._field_defaults if name in rest}
-    return Options(read_settings(**rest), **others)
+    return Options(replace(read_settings(**rest), unused=tuple(unused)), **others)

@@ -2,40 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..._core.packed import Floats
+from .output import Output
 from .problem import Problem
 from .sweep import sweep
-
-#: Among the dimensions of an `Output`, this stands for all axes of the grid.
-GRID = "grid"
-
-
-class Output(NamedTuple):
-    """A variable of a result. Tables, screens, checkpoints and older files all go by this."""
-
-    dimensions: tuple[str, ...] = ()
-    units: str | None = None
-    in_analysis: bool = True
-    in_screen: bool = False
-    #: For a p-value, the name under which a screen adjusts it for the number of neurons.
-    adjusted: str | None = None
-    #: Its value for a neuron that failed, and in a file from before it existed.
-    blank: Any = np.nan
-    #: The first version of the netCDF format that has it.
-    since: int = 1
-
-    def dimensions_on(self, axes: Sequence[Any]) -> tuple[str, ...]:
-        """The dimensions, with the names of the grid's axes filled in."""
-        return tuple(x for name in self.dimensions for x in (axes if name == GRID else [name]))
-
-    @property
-    def attributes(self) -> dict[str, str]:
-        """Those of the variable in a Dataset."""
-        return {} if self.units is None else {"units": self.units}
 
 
 class Statistic(ABC):

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,14 @@ import quantities as pq
 import xarray as xr
 
 from ..._input.labels import Labels
-from ..._input.responses import Responses
 from ..._version import __version__
-from .._engine.design import Design
-from .._engine.problem import Problem, extent_of
+from .._engine.design import LABELS, Design
+from .._engine.problem import Problem
 from .._engine.settings import Settings
 from .storage import FORMAT_VERSION
 
 _STRING_OR_INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")  # It would differ when a call resumes.
 
 
 def class_coordinates(labels: Labels) -> dict[str, xr.Variable]:
@@ -37,14 +37,18 @@ def label_array(classes: Sequence[Hashable]) -> np.ndarray:
     return np.fromiter(classes, dtype=object, count=len(classes))
 
 
-def attributes(kind: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """The attributes of a result. netCDF takes neither None nor dicts, so settings are JSON."""
-    return {
+def attributes(settings: dict[str, Any], kind: str | None = None) -> dict[str, Any]:
+    """The attributes of a result, or with no `kind` of a bare table or array.
+
+    netCDF takes neither None nor dicts, so the settings are JSON.
+    """
+    found = {"library_version": __version__, "settings": strict_json(settings)}
+    if kind is None:
+        return found
+    return found | {
         "library": "elephant-metricspace",
-        "library_version": __version__,
         "format_version": FORMAT_VERSION,
         "kind": kind,
-        "settings": strict_json(settings),
     }
 
 
@@ -53,12 +57,12 @@ def strict_json(value: Any) -> str:
     return _STRING_OR_INFINITY.sub(lambda match: match[1] or "1e999", json.dumps(value))
 
 
-def describe_settings(settings: Settings, unused: Collection[str] = ()) -> dict[str, Any]:
+def describe_settings(settings: Settings) -> dict[str, Any]:
     """The options, in the types of JSON."""
     grid = settings.measure.grid
     described = {
         "metric": settings.measure.name,
-        "parameters": {name: _plain(value) for name, value in (grid.axes | grid.fixed).items()},
+        "parameters": {name: plain(value) for name, value in (grid.axes | grid.fixed).items()},
         "window": None if settings.window is None else list(settings.window),
         "align": settings.align,
         "rule": settings.rule.name,
@@ -67,61 +71,56 @@ def describe_settings(settings: Settings, unused: Collection[str] = ()) -> dict[
         "bias_correction": settings.bias_correction,
         "seed": settings.seed,
     }
-    return {name: value for name, value in described.items() if name not in unused}
+    return {name: value for name, value in described.items() if name not in settings.unused}
 
 
 def describe_design(design: Design) -> dict[str, Any]:
-    """The classes, each trial's class and block by number, and what else is known of them."""
-    labels, blocks = design.labels, design.blocks
-    return {
-        "classes": list(labels.classes),
-        "trial_classes": labels.codes.tolist(),
-        "trial_blocks": None if blocks is None else blocks.codes.tolist(),
-        "class_names": list(labels.names),
-        "class_order": list(labels.order),
+    """Each trial's block and class by number, and what else is known of the trials."""
+    described = {
+        "n_trials": design.n_trials,
+        "trial_blocks": None if design.strata is None else design.strata.tolist(),
         "order_p_value": design.order_p_value,
         "pseudo_population": design.pseudo_population,
     }
+    if LABELS not in design.columns:
+        return described
+    labels = design.labels
+    return described | {
+        "classes": list(labels.classes),
+        "trial_classes": labels.codes.tolist(),
+        "class_names": list(labels.names),
+        "class_order": list(labels.order),
+    }
 
 
-def describe_time(
-    parts: Sequence[Responses], aligned: Sequence[bool], settings: Settings
-) -> dict[str, Any]:
-    """The extent, if all parts share one, and a window and alignment that give it again."""
-    [extent, *others] = set(map(extent_of, parts))
+def describe_time(problems: Sequence[Problem]) -> dict[str, Any]:
+    """The extent, if all problems share one, and a window and alignment that give it again."""
+    [extent, *others], settings = {each.extent for each in problems}, problems[0].settings
     extent = None if others else extent
-    reusable = settings.window is not None or not any(map(_needs_closed_end, parts))
+    reusable = settings.window is not None or not any(map(_needs_closed_end, problems))
     return {
         "extent": extent,
         "window": extent if reusable else None,
-        "align": "start" if all(aligned) else settings.align,
+        "align": "start" if all(each.aligned for each in problems) else settings.align,
     }
 
 
-def _needs_closed_end(responses: Responses) -> bool:
+def _needs_closed_end(problem: Problem) -> bool:
     """Whether the extent, given as a window, would be refused or lose spikes on its end."""
-    if (extent := extent_of(responses)) is None:
+    if problem.extent is None:
         return False
-    (start, stop), last = extent, responses.trains.times.max(initial=-math.inf)
-    return not start < stop < math.inf or last >= stop - responses.tolerance
+    (start, stop), last = problem.extent, problem.responses.trains.times.max(initial=-math.inf)
+    return not start < stop < math.inf or last >= stop - problem.responses.tolerance
 
 
-def describe(problem: Problem) -> dict[str, Any]:
-    """Both of those, with what the analysis found out about its trials."""
-    return {
-        **describe_settings(problem.settings),
-        **describe_design(problem.design),
-        **describe_time([problem.responses], [problem.aligned], problem.settings),
-        "neurons": list(problem.responses.neurons),
-        "n_spikes": len(problem.responses.trains.times),
-    }
-
-
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """A value in the types of JSON."""
     if isinstance(value, pq.Quantity):
         return {"value": value.magnitude.tolist(), "units": value.dimensionality.string}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return value if isinstance(value, str | int | float | None) else repr(value)
+        return [plain(item) for item in value]
+    if isinstance(value, str | int | float | None):
+        return value
+    return _ADDRESS.sub("", repr(value))

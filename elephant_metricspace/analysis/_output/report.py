@@ -1,16 +1,26 @@
-"""What every kind of result shares: a Dataset, and a summary as text or for a notebook."""
+"""What every kind of result shares: a Dataset, a summary, a table, a picture and a file."""
 
 import html
 import json
 import textwrap
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
+import pandas as pd
 import xarray as xr
 
+from .._engine.output import Output
+from .migration import migrated
 from .storage import PathLike, write_netcdf
+from .wording import Row, describe_spikes, describe_trials, notes_on_design
 
-Rows = list[tuple[str, str]]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Rows = list[Row]
+
+#: Each class of result, by its name in a saved file.
+KINDS: dict[str, type["Report"]] = {}
 
 
 class Report(ABC):
@@ -23,13 +33,19 @@ class Report(ABC):
     """
 
     _TITLE: ClassVar[str]
-    _KIND: ClassVar[str]  # Names it in a saved file.
-    _VARIABLES: ClassVar[tuple[str, ...]]
+    _KIND: ClassVar[str]
+    _OUTPUTS: ClassVar[dict[str, Output]]
+    #: The variables in its table; by default all outputs.
+    _COLUMNS: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        if "_KIND" in vars(cls):
+            KINDS[cls._KIND] = cls
 
     def __init__(self, dataset: xr.Dataset) -> None:
-        if missing := [name for name in self._VARIABLES if name not in dataset]:
+        self.dataset = migrated(dataset, self._OUTPUTS)
+        if missing := [name for name in self._OUTPUTS if name not in self.dataset]:
             raise ValueError(f"The dataset lacks the variable {missing[0]!r}.")
-        self.dataset = dataset
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -56,9 +72,69 @@ class Report(ABC):
         """
         write_netcdf(self.dataset, path)
 
+    def to_dataframe(self) -> pd.DataFrame:
+        """The main numbers as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each neuron, window or grid point that the result has, with times in s, rates
+            in Hz and information in bits.
+
+        Examples
+        --------
+        >>> import elephant_metricspace as ems
+        >>> result = ems.MetricSpaceAnalysis(ems.simulate.rate_discrimination(seed=0)).run()
+        >>> result.to_dataframe().columns[:3].tolist()
+        ['cost_factor', 'information', 'chance']
+        """
+        return self._table()
+
+    def plot(self) -> "Figure":
+        """Draw the result. The description of its class says what the picture shows.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import elephant_metricspace as ems
+        >>> figure = ems.MetricSpaceAnalysis(ems.simulate.rate_discrimination(seed=0)).run().plot()
+        """
+        return self._draw()
+
     @abstractmethod
+    def _answers(self) -> Rows:
+        """The lines that lead the summary."""
+
+    @abstractmethod
+    def _draw(self) -> "Figure":
+        """Its picture. Import the plots here, since Matplotlib is slow to load."""
+
+    def _notes(self) -> list[str]:
+        """What a reader should know of this result, besides the notes on its design."""
+        return []
+
+    def _table(self) -> pd.DataFrame:
+        columns = self.dataset[list(self._COLUMNS or self._OUTPUTS)]
+        if not columns.dims:
+            return columns.expand_dims("point").to_dataframe().reset_index(drop=True)
+        widest = max(columns.values(), key=lambda each: each.ndim)
+        return columns.to_dataframe(
+            list(dict.fromkeys([*widest.dims, *columns.dims]))
+        ).reset_index()
+
     def _rows(self) -> Rows:
-        """The lines of the summary."""
+        settings, attributes = self.settings, self.dataset.attrs
+        rows = [*self._answers(), ("Trials", describe_trials(settings))]
+        if "n_spikes" in settings:
+            rows.append(("Spikes", describe_spikes(settings)))
+        rows.append(("Seed", str(settings["seed"])))
+        if earlier := attributes.get("earlier_versions"):
+            text = f"computed by {attributes['library_version']}, from a checkpoint of {earlier}"
+            rows.append(("Versions", text))
+        return rows + [("Note", text) for text in [*notes_on_design(settings), *self._notes()]]
 
     def _title(self) -> str:
         metric = self.settings.get("metric")

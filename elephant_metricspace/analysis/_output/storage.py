@@ -28,7 +28,7 @@ _SECONDS_TO_LOCK = 60  # A draft that is younger, and still empty, may be about 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A temporary file that takes the place of `path` once it is whole and on the disk."""
-    with _naming(path), _draft(path) as draft:
+    with naming(path), _draft(path) as draft:
         yield draft.new
         draft.finish()
         draft.new.replace(draft.target)
@@ -39,13 +39,13 @@ def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
     with ExitStack() as drafts, ExitStack() as undo:
         finished = {}
         for path, write in writers.items():
-            with _naming(path):
+            with naming(path):
                 finished[path] = draft = drafts.enter_context(_draft(path))
                 write(draft.new)
                 draft.finish()
                 draft.back_up()
         for path, draft in finished.items():
-            with _naming(path):
+            with naming(path):
                 undo.callback(draft.restore)
                 draft.new.replace(draft.target)
         undo.pop_all()
@@ -137,7 +137,7 @@ def _remove_abandoned(parent: Path) -> None:
 
 
 @contextmanager
-def _naming(path: PathLike) -> Iterator[None]:
+def naming(path: PathLike) -> Iterator[None]:
     """Name the user's file in an error, in place of a temporary one."""
     try:
         yield

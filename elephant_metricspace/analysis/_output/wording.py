@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..._input.messages import listing
+from ..._input.messages import listing, spelled
 from ..._results import LEVEL, answer
 
 Row = tuple[str, str]
@@ -49,6 +49,11 @@ def describe_extent(settings: Mapping[str, Any]) -> str:
 
 def describe_trials(settings: Mapping[str, Any]) -> str:
     """The number of trials and classes, and the window."""
+    if "trial_classes" not in settings:
+        blocks = (
+            f" in {len(set(settings['trial_blocks']))} blocks" if settings["trial_blocks"] else ""
+        )
+        return f"{settings['n_trials']}{blocks}{describe_extent(settings)}"
     sizes = np.bincount(settings["trial_classes"])
     uneven = f" of {sizes.min()} to {sizes.max()}" if np.ptp(sizes) else ""
     return f"{sizes.sum()} in {len(sizes)} classes{uneven}{describe_extent(settings)}"
@@ -76,7 +81,7 @@ def describe_shuffles(settings: Mapping[str, Any]) -> str:
 def describe_test(p: float, settings: Mapping[str, Any], test: str) -> str:
     """The answer, and then the evidence."""
     if not settings["n_shuffles"]:
-        return "not tested, since n_shuffles is 0"
+        return f"not tested, since {spelled('n_shuffles')} is 0"
     if math.isnan(p):
         return f"not tested: this result is from before the {test}. Run it again for the answer"
     evidence = describe_p(p, settings["n_shuffles"], describe_shuffles(settings))
@@ -88,7 +93,7 @@ def describe_difference(p: float, settings: Mapping[str, Any]) -> Row:
     return "Responses differ?", describe_test(p, settings, "separation test")
 
 
-def notes_on_design(settings: Mapping[str, Any]) -> list[Row]:
+def notes_on_design(settings: Mapping[str, Any]) -> list[str]:
     """What about the trials themselves a reader of the result should know."""
     notes, p = [], settings.get("order_p_value")
     if p is not None and p <= min(LEVEL, max(_ORDER_LEVEL, 1 / (1 + settings["n_shuffles"]))):
@@ -101,4 +106,6 @@ def notes_on_design(settings: Mapping[str, Any]) -> list[Row]:
         )
     if settings.get("pseudo_population"):
         notes.append("these neurons were not recorded together, so they have no noise correlations")
-    return [("Note", text) for text in notes]
+    if settings.get("n_spikes") == 0:
+        notes.append("there are no spikes; check the window")
+    return notes

@@ -1,37 +1,28 @@
 """Whether the spike trains follow something else that varies from trial to trial."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-import quantities as pq
 import xarray as xr
 
-from ..._core.packed import Floats, Integers
-from ..._core.runtime.threads import job
-from ..._input.distances import read_distances
-from ..._input.labels import read_labels
-from ..._input.memory import require_memory
-from ..._input.messages import glimpse, listing, warn
+from ..._core.packed import Floats
+from ..._input.messages import warn
 from ..._input.trials import TrialsLike, read_trials
+from ..._input.values import Values, read_values
 from ...decoding._class_means import symmetrised
 from ...decoding._correlation import LEAST_TRIALS, Block, correlations, u_centred
-from ...decoding._resampling import shuffled
-from ...decoding._separation import p_of_largest, standardised
-from .._engine.design import refuse_a_single_trial
-from .._engine.problem import read_responses
-from .._engine.settings import CLUSTERING_OPTIONS, Settings, read_options
+from ...decoding._p_values import max_statistic_p, standardised
+from .._engine.design import Design, design_of, refuse_a_single_trial
+from .._engine.output import GRID, Output
+from .._engine.problem import Problem
+from .._engine.settings import CLUSTERING_OPTIONS, read_options
 from .._engine.sweep import sweep
-from .._output.description import attributes, describe_settings, describe_time
 from .._output.report import Report, Rows
-from .._output.wording import (
-    at_largest,
-    at_point,
-    describe_extent,
-    describe_spikes,
-    describe_test,
-    parameters_of,
-)
+from .._output.wording import at_largest, at_point, describe_test, parameters_of
+from .._runner.plan import Experiment
+from .._runner.question import Question, Record
+from .._runner.run import run
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,6 +30,8 @@ if TYPE_CHECKING:
 
 class AssociationTest(Report):
     """The outcome of `association_test`. Print it for a summary.
+
+    Its picture shows the correlation over the band of the shuffles'.
 
     Attributes
     ----------
@@ -49,7 +42,10 @@ class AssociationTest(Report):
 
     _TITLE = "Association test"
     _KIND = "association test"
-    _VARIABLES = ("correlation", "p_value", "mean", "low", "high")
+    _OUTPUTS: ClassVar = {
+        **dict.fromkeys(("correlation", "mean", "low", "high"), Output((GRID,))),
+        "p_value": Output(),
+    }
 
     @property
     def correlation(self) -> xr.DataArray:
@@ -61,36 +57,17 @@ class AssociationTest(Report):
         """The p-value for the whole grid; NaN without shuffles."""
         return float(self.dataset["p_value"])
 
-    def plot(self) -> "Figure":
-        """Draw the correlation over the band of the shuffles'.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-
-        Examples
-        --------
-        >>> from elephant_metricspace import simulate
-        >>> figure = association_test(simulate.rate_discrimination(seed=0), "stimulus").plot()
-        """
+    def _draw(self) -> "Figure":
         from ...plot._tests import against_shuffled_trials
 
         return against_shuffled_trials(self.dataset)
 
-    def _rows(self) -> Rows:
+    def _answers(self) -> Rows:
         settings, best = self.settings, at_largest(self.correlation)
         name = "the given values" if settings["values"] is None else repr(settings["values"])
-        blocks = settings["trial_blocks"]
-        within = f" in {len(set(blocks))} blocks" if blocks else ""
         return [
             ("Spikes follow it?", describe_test(self.p_value, settings, "association test")),
-            (
-                "Correlation",
-                f"at most {best:.4f}{at_point(parameters_of(best))}, with {name}",
-            ),
-            ("Trials", f"{settings['n_trials']}{within}{describe_extent(settings)}"),
-            ("Spikes", describe_spikes(settings)),
-            ("Seed", str(settings["seed"])),
+            ("Correlation", f"at most {best:.4f}{at_point(parameters_of(best))}, with {name}"),
         ]
 
 
@@ -125,6 +102,7 @@ def association_test(trials: TrialsLike, values: Any, **settings: Any) -> Associ
 
     Examples
     --------
+    >>> import quantities as pq
     >>> reaction_times = np.linspace(300, 500, 20)
     >>> trains = [[100, time - 80] * pq.ms for time in reaction_times]
     >>> test = association_test(trains, reaction_times, seed=0)
@@ -132,107 +110,76 @@ def association_test(trials: TrialsLike, values: Any, **settings: Any) -> Associ
     (1.0, True)
     """
     options = read_options("association_test", settings, CLUSTERING_OPTIONS)
-    table, shared = read_trials(trials), options.settings
+    table = read_trials(trials)
     refuse_a_single_trial(table)
-    size, annotations = table.n_trials, table.annotations()
-    if size < LEAST_TRIALS:
+    if (size := table.n_trials) < LEAST_TRIALS:
         raise ValueError(f"The association test needs at least {LEAST_TRIALS} trials; got {size}.")
-    require_memory(
-        64 * size**2 + 8 * size * shared.n_shuffles, f"Testing {size} trials", "Use fewer."
-    )
-    strata = None
-    if options.blocks is not None:
-        strata = read_labels(options.blocks, size, "blocks", annotations).codes
-    blocks = _blocks(_distances_between(values, annotations), strata, shared)
-    responses, aligned, _ = read_responses(table.select(options.neurons), shared)
-    measure, grid = shared.measure, shared.measure.grid
-    coordinates = grid.coordinates(taken=AssociationTest._VARIABLES)
-
-    def visit(matrices: Floats) -> dict[str, Floats]:
-        return {"correlations": correlations(measure.symmetric(matrices), blocks)}
-
-    with job("Association", options.n_jobs, options.progress):
-        found = sweep(measure, responses, visit, work=0.2 + shared.n_shuffles / 200)["correlations"]
-    null = found[..., 1:] if shared.n_shuffles else np.full_like(found, np.nan)
-    low, high = np.percentile(null, [5, 95], axis=-1)
-    curves = {"correlation": found[..., 0], "mean": null.mean(axis=-1), "low": low, "high": high}
-    variables: dict[str, Any] = {name: (tuple(grid.axes), each) for name, each in curves.items()}
-    variables["p_value"] = p_of_largest(standardised(found, scale=1.0))
-    described = describe_settings(shared, CLUSTERING_OPTIONS) | {
-        **describe_time([responses], [aligned], shared),
-        "values": values if isinstance(values, str) else None,
-        "trial_blocks": None if strata is None else strata.tolist(),
-        "n_trials": size,
-        "neurons": list(responses.neurons),
-        "n_spikes": len(responses.trains.times),
-    }
-    return AssociationTest(
-        xr.Dataset(variables, coordinates, attributes(AssociationTest._KIND, described))
+    annotations = table.annotations()
+    columns = {"values": read_values(values, annotations)}
+    design = design_of(annotations, columns, options.blocks, options.settings)
+    return run(
+        Association(values if isinstance(values, str) else None),
+        Experiment(table.select(options.neurons), design),
+        n_jobs=options.n_jobs,
+        progress=options.progress,
     )
 
 
-def _distances_between(values: Any, annotations: Sequence[Mapping[str, Any]]) -> Floats:
-    size, name = len(annotations), "values"
-    if isinstance(values, str):
-        if not any(values in each for each in annotations):
-            raise ValueError(
-                f"values: the trials have no annotation {values!r}; they have "
-                f"{listing(annotations[0], 30)}. Name one of those, or pass a number for each."
-            )
-        values, name = [each.get(values) for each in annotations], f"The annotation {values!r}"
-    numbers = _magnitudes(values, name)
-    if numbers.shape == (size, size):
-        return symmetrised(read_distances(numbers, name, symmetric=True))
-    if numbers.shape not in ((size,), (size, 1), (1, size)):
-        raise ValueError(
-            f"{name} must have one number for each of the {size} trials, or be a ({size}, {size}) "
-            f"matrix of distances; got shape {numbers.shape}."
-        )
-    if len(missing := np.flatnonzero(~np.isfinite(numbers))):
-        raise ValueError(
-            f"{name} is missing or infinite for trial {listing(missing, 8)}. Leave out those "
-            "trials, for example with where= in cut_trials."
-        )
-    return np.abs(numbers.reshape(-1, 1) - numbers.ravel())
+@dataclass
+class Association(Question[AssociationTest]):
+    """The distance correlation of the spikes with the design's values."""
+
+    annotation: str | None
+
+    RESULT = AssociationTest
+    COPIES = 4
+
+    def options(self) -> dict[str, Any]:
+        """Where the values came from."""
+        return {"values": self.annotation}
+
+    def compute(self, problem: Problem) -> Record:
+        """The correlation at each point, beside that of the shuffles."""
+        measure, n_shuffles = problem.measure, problem.settings.n_shuffles
+        blocks = _blocks(problem.design)
+
+        def visit(matrices: Floats) -> dict[str, Floats]:
+            return {"correlations": correlations(measure.symmetric(matrices), blocks)}
+
+        work = 0.2 + n_shuffles / 200
+        [found] = sweep(measure, problem.responses, visit, work=work, copies=self.COPIES).values()
+        null = found[..., 1:] if n_shuffles else np.full_like(found, np.nan)
+        low, high = np.percentile(null, [5, 95], axis=-1)
+        return {
+            "correlation": found[..., 0],
+            "mean": null.mean(axis=-1),
+            "low": low,
+            "high": high,
+            "p_value": max_statistic_p(standardised(found, scale=1.0)),
+        }
 
 
-def _magnitudes(values: Any, name: str) -> Floats:
-    """Plain numbers in one unit, with NaN for what is missing."""
-    try:
-        if isinstance(values, list | tuple) or getattr(values, "dtype", None) == np.dtype(object):
-            units = [each.units for each in values if isinstance(each, pq.Quantity)]
-            values = [
-                each.rescale(units[0]).magnitude if units and each is not None else each
-                for each in values
-            ]
-        if np.asarray(values).dtype.kind in "mM":  # As a number, NaT would be a huge time.
-            values = np.ma.masked_where(np.isnat(times := np.asarray(values)), times.view(np.int64))
-        return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan).view(np.ndarray)
-    except (AttributeError, TypeError, ValueError):
-        raise TypeError(
-            f"{name} must hold numbers, all with the same kind of unit or none; got "
-            f"{glimpse(values)}. For classes, use MetricSpaceAnalysis."
-        ) from None
-
-
-def _blocks(distances: Floats, strata: Integers | None, settings: Settings) -> list[Block]:
-    """Centre and shuffle each block that has enough trials."""
-    codes = np.zeros(len(distances), np.int64) if strata is None else strata
-    rng, scale, blocks = settings.rng("shuffles"), distances.max() or 1.0, []
-    for code in np.flatnonzero(np.bincount(codes) >= LEAST_TRIALS):
-        trials = np.flatnonzero(codes == code)
-        orders = shuffled(np.arange(len(trials)), None, settings.n_shuffles, rng)
-        blocks.append(Block(trials, u_centred(distances[np.ix_(trials, trials)] / scale), orders))
-    if not blocks:
+def _blocks(design: Design) -> list[Block]:
+    """Centre and rearrange each block that has enough trials."""
+    codes = np.zeros(design.n_trials, np.int64) if design.strata is None else design.strata
+    if not len(used := np.flatnonzero(np.bincount(codes)[codes] >= LEAST_TRIALS)):
         raise ValueError(
             f"No block has the {LEAST_TRIALS} trials that it needs. Use larger blocks."
         )
+    values, orders, blocks = design.columns["values"], design.take(used).orders(), []
+    assert isinstance(values, Values)
+    distances = symmetrised(values.distances())
+    distances /= distances.max() or 1.0
+    for code in np.unique(codes[used]):
+        own = np.flatnonzero(codes[used] == code)
+        within = np.searchsorted(own, orders[:, own]).astype(np.int32, order="C")
+        blocks.append(Block(used[own], u_centred(distances[np.ix_(used[own], used[own])]), within))
     if not any(each.centred.any() for each in blocks):
-        where = "" if strata is None else " within each block"
+        where = "" if design.strata is None else " within each block"
         raise ValueError(
             f"values is constant{where}, or all but constant, so there is nothing for the spikes "
             "to follow. Pass values that differ from trial to trial."
         )
-    if unused := len(codes) - sum(len(each.trials) for each in blocks):
+    if unused := len(codes) - len(used):
         warn(f"{unused} trial(s) in blocks of fewer than {LEAST_TRIALS} are left out of the test.")
     return blocks

@@ -11,10 +11,11 @@ from ..._core.packed import Floats
 from ..._core.runtime.threads import steps
 from ..._input.labels import read_labels
 from ..._input.memory import require_memory
-from ..._input.messages import listing, warn
+from ..._input.messages import listing, option, warn
 from ..._results import LEVEL, shuffles_needed
-from ...decoding._separation import largest, p_of_largest, separation_scores
-from .._engine.design import Design
+from ...decoding._p_values import holm, max_statistic, max_statistic_p
+from ...decoding._separation import separation_scores
+from .._engine.design import LABELS, Design
 from .._engine.problem import Problem
 from .._engine.sweep import sweep
 from .._output.description import label_array
@@ -32,7 +33,7 @@ def pairwise(problem: Problem) -> pd.DataFrame:
     if 0 < n_shuffles < shuffles_needed(n_pairs):
         warn(
             f"With {n_shuffles} shuffles, none of {n_pairs} pairs can reach an adjusted p of "
-            f"{LEVEL}. Use n_shuffles={shuffles_needed(n_pairs)} or more."
+            f"{LEVEL}. Use {option('n_shuffles', shuffles_needed(n_pairs))} or more."
         )
     pairs = list(itertools.combinations(range(len(labels.classes)), 2))
     peaks = np.full((n_pairs, 1 + n_shuffles), -np.inf)
@@ -42,16 +43,15 @@ def pairwise(problem: Problem) -> pd.DataFrame:
         for index, pair in enumerate(steps(pairs)):
             trials = np.flatnonzero(np.isin(labels.codes, pair))
             two = read_labels(labels.codes[trials], len(trials))
-            shuffles = replace(problem.design.take(trials), labels=two).shuffles
+            shuffles = replace(problem.design.take(trials), columns={LABELS: two}).shuffles
             own = matrices.take(trials, axis=1).take(trials, axis=2)
             found[:, index], [scores] = separation_scores(own, shuffles)
-            np.maximum(peaks[index], largest(scores), out=peaks[index])
+            np.maximum(peaks[index], max_statistic(scores), out=peaks[index])
         return {"separation": found}
 
-    separation = sweep(problem.measure, problem.responses, visit, work=n_shuffles / 500)[
-        "separation"
-    ]
-    p_values = np.array([p_of_largest(each) for each in peaks])
+    work = n_shuffles / 500
+    [separation] = sweep(problem.measure, problem.responses, visit, work=work, copies=3).values()
+    p_values = np.array([max_statistic_p(each) for each in peaks])
     if untestable := _sharing_no_block(problem.design, pairs):
         names = [" and ".join(labels.names[code] for code in pairs[index]) for index in untestable]
         warn(f"Classes that share no block cannot be tested, and get NaN: {listing(names, 4)}.")
@@ -63,7 +63,7 @@ def pairwise(problem: Problem) -> pd.DataFrame:
             "second": second,
             "separation": separation.reshape(-1, n_pairs).max(axis=0),
             "p_value": p_values,
-            "p_adjusted": _holm(p_values),
+            "p_adjusted": holm(p_values),
         }
     )
 
@@ -74,10 +74,3 @@ def _sharing_no_block(design: Design, pairs: list[tuple[int, int]]) -> list[int]
         return []
     blocks = [set(strata[own].tolist()) for own in design.members]
     return [index for index, (a, b) in enumerate(pairs) if blocks[a].isdisjoint(blocks[b])]
-
-
-def _holm(p_values: Floats) -> Floats:
-    """The step-down adjustment of Holm (1979), over those that are not NaN."""
-    order, adjusted = np.argsort(p_values)[: np.isfinite(p_values).sum()], p_values.copy()
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.minimum(adjusted, 1.0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import xarray as xr
 
 from ..._core.runtime.threads import steps
-from ..._input.messages import warn
+from ..._input.messages import option, warn
 from .._engine.grid import precision_rates
 from .._engine.problem import Problem
 from .._statistics.information import information
@@ -17,7 +17,7 @@ def redundancy(problem: Problem) -> xr.DataArray:
     if responses.n_neurons != 2:
         raise ValueError(
             f"Redundancy is defined for a pair, but the analysis has {responses.n_neurons} "
-            "neuron(s). Choose two with neurons=, and a multi-neuron metric."
+            f"neuron(s). Choose two with {option('neurons')}, and a multi-neuron metric."
         )
     time_axes = [name for name in grid.axes if precision_rates(name, grid.axes[name]) is not None]
     trains = responses.trains

@@ -1,6 +1,6 @@
 """Whether classes differ, for distances that come from anywhere."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import xarray as xr
@@ -12,13 +12,15 @@ from ..._input.memory import require_memory
 from ..._input.messages import warn
 from ..._input.parameters import Seed
 from ...decoding._class_means import symmetrised
-from ...decoding._separation import largest, p_of_largest, separation_scores
-from .._engine.design import Design, read_blocks, read_classes
+from ...decoding._p_values import max_statistic, max_statistic_p
+from ...decoding._separation import separation_scores
+from .._engine.design import LABELS, Design, read_blocks, read_classes
+from .._engine.output import Output
 from .._engine.settings import read_settings
 from .._engine.sweep import points_per_block
 from .._output.description import attributes, describe_design
 from .._output.report import Report, Rows
-from .._output.wording import describe_difference, describe_trials
+from .._output.wording import describe_difference
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 
 class SeparationTest(Report):
     """The outcome of `separation_test`. Print it for a summary.
+
+    Its picture shows the score of the true labels against those of the shuffles.
 
     Attributes
     ----------
@@ -35,7 +39,10 @@ class SeparationTest(Report):
 
     _TITLE = "Separation test"
     _KIND = "separation test"
-    _VARIABLES = ("separation", "p_value", "score", "shuffled_score")
+    _OUTPUTS: ClassVar = dict.fromkeys(
+        ("separation", "p_value", "score", "shuffled_score"), Output()
+    )
+    _COLUMNS = ("separation", "p_value")
 
     @property
     def separation(self) -> xr.DataArray:
@@ -47,30 +54,17 @@ class SeparationTest(Report):
         """The p-value for the whole stack; NaN without shuffles."""
         return float(self.dataset["p_value"])
 
-    def plot(self) -> "Figure":
-        """Draw the score of the true labels against those of the shuffles.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-
-        Examples
-        --------
-        >>> x = np.arange(12)
-        >>> figure = separation_test(abs(x[:, None] - x), x // 6, seed=0).plot()
-        """
+    def _draw(self) -> "Figure":
         from ...plot._tests import against_shuffles
 
         return against_shuffles(self.dataset)
 
-    def _rows(self) -> Rows:
+    def _answers(self) -> Rows:
         separation, settings = self.separation, self.settings
         most = f", the largest of {separation.size} matrices" if separation.size > 1 else ""
         return [
             describe_difference(self.p_value, settings),
             ("Separation", f"{separation.max():.4f}{most}"),
-            ("Trials", describe_trials(settings)),
-            ("Seed", str(settings["seed"])),
         ]
 
 
@@ -137,21 +131,22 @@ def separation_test(
     require_memory(40 * size**2, f"Testing {size} trials", "Use fewer trials.")
     settings = read_settings(n_shuffles=n_shuffles, seed=seed)
     groups = None if blocks is None else read_blocks(blocks, classes)
-    design = Design(classes, groups, settings, np.arange(size), None, False)
+    design = Design(settings, np.arange(size), {LABELS: classes}, groups)
 
-    stack, step = matrices.reshape(-1, size, size), max(1, points_per_block(size))
+    stack = matrices.reshape(-1, size, size)
+    step = points_per_block(len(stack), size**2)
     with job("Separation test"):
         parts = [
             separation_scores(symmetrised(stack[start : start + step]), design.shuffles)
             for start in steps(range(0, len(stack), step))
         ]
     separation = np.concatenate([values for values, _ in parts]).reshape(shape)
-    scores = largest(np.concatenate([scores for _, [scores] in parts]))
+    scores = max_statistic(np.concatenate([scores for _, [scores] in parts]))
     variables = {
         "separation": ([f"axis_{axis}" for axis in range(len(shape))], separation),
-        "p_value": p_of_largest(scores),
+        "p_value": max_statistic_p(scores),
         "score": scores[0] if n_shuffles else np.nan,
         "shuffled_score": ("shuffle", scores[1:]),
     }
     described = {"n_shuffles": settings.n_shuffles, "seed": settings.seed} | describe_design(design)
-    return SeparationTest(xr.Dataset(variables, attrs=attributes(SeparationTest._KIND, described)))
+    return SeparationTest(xr.Dataset(variables, attrs=attributes(described, SeparationTest._KIND)))

@@ -3,22 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import xarray as xr
 
 from ..._core.runtime.threads import steps
-from ..._input.memory import require_memory
 from ..._input.messages import check_choice
 from ..._input.parameters import count
 from ..._results import LEVEL
 from ..._surrogates import KINDS, resampled, transformed
 from ...decoding._resampling import p_value, peaks
+from .._engine.output import GRID, Output
 from .._engine.problem import Problem
-from .._output.description import attributes, describe
 from .._output.report import Report, Rows
 from .._output.wording import describe_p
+from .._runner.question import Question, Record
 from .._statistics.information import information
 
 if TYPE_CHECKING:
@@ -52,6 +52,8 @@ _MEANINGS = {
 class SurrogateTest(Report):
     """The outcome of `MetricSpaceAnalysis.surrogate_test`. Print it for a summary.
 
+    Its picture shows the observed information over the band of the surrogates'.
+
     Attributes
     ----------
     dataset : xarray.Dataset
@@ -61,7 +63,18 @@ class SurrogateTest(Report):
 
     _TITLE = "Surrogate test"
     _KIND = "surrogate test"
-    _VARIABLES = ("information", "observed", "p_value")
+    _COLUMNS = ("observed", "mean", "low", "high")
+    _OUTPUTS: ClassVar = {
+        **dict.fromkeys(_COLUMNS, Output((GRID,), "bit")),
+        "information": Output(("surrogate", GRID), "bit"),
+        "p_value": Output(),
+    }
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        super().__init__(dataset)
+        # `plot.information` names a band of surrogates by this.
+        mean = self.dataset["mean"].assign_attrs(surrogate=self.settings["surrogate"])
+        self.dataset = self.dataset.assign(mean=mean)
 
     @property
     def information(self) -> xr.DataArray:
@@ -73,24 +86,12 @@ class SurrogateTest(Report):
         """The p-value of the observed peak against each surrogate's own peak."""
         return float(self.dataset["p_value"])
 
-    def plot(self) -> "Figure":
-        """Draw the observed information over the band of the surrogates'.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-
-        Examples
-        --------
-        >>> import elephant_metricspace as ems
-        >>> analysis = ems.MetricSpaceAnalysis(ems.simulate.phase_discrimination(seed=0), seed=0)
-        >>> figure = analysis.surrogate_test("count", 19).plot()
-        """
+    def _draw(self) -> "Figure":
         from ...plot._tests import against_surrogates
 
         return against_surrogates(self.dataset)
 
-    def _rows(self) -> Rows:
+    def _answers(self) -> Rows:
         kind, values = self.settings["surrogate"], peaks(self.information.values)
         fixed, shown, not_shown = _MEANINGS[kind]
         comparison = (
@@ -114,30 +115,42 @@ class SurrogateTest(Report):
         ]
 
 
-def run_surrogate_test(
-    problem: Problem, kind: str | Callable[[Any], Any], n_surrogates: int
-) -> SurrogateTest:
-    """Analyse one surrogate data set after another, keeping only each one's information."""
-    if not callable(kind):
-        check_choice(kind, "kind, unless it is a function,", KINDS)
-    size, grid = count(n_surrogates, "n_surrogates"), problem.grid
-    require_memory(16 * size * math.prod(grid.shape), f"{size} surrogates", "Ask for fewer.")
-    responses, rng = problem.responses, problem.settings.rng("surrogates")
-    bits = np.empty((1 + size, *grid.shape))
-    for index in steps(range(1 + size)):
-        if index and callable(kind):
-            responses = transformed(problem.responses, kind)
-        elif index:
-            responses = resampled(
-                problem.responses, problem.labels, problem.design.blocks, str(kind), rng
-            )
-        bits[index] = information(replace(problem, responses=responses))
+class Surrogates(Question[SurrogateTest]):
+    """Analyses one surrogate data set after another, and keeps only each one's information."""
 
-    low, high = np.percentile(bits[1:], [5, 95], axis=0)
-    curves = {"observed": bits[0], "mean": bits[1:].mean(axis=0), "low": low, "high": high}
-    variables: dict[str, Any] = {name: grid.labelled(each, name) for name, each in curves.items()}
-    variables["information"] = grid.labelled(bits[1:], "information", "surrogate")
-    variables["p_value"] = p_value(bits[0].max(), peaks(bits[1:]))
-    variables["mean"].attrs["surrogate"] = name = "custom" if callable(kind) else kind
-    settings = describe(problem) | {"surrogate": name}
-    return SurrogateTest(xr.Dataset(variables, attrs=attributes(SurrogateTest._KIND, settings)))
+    RESULT = SurrogateTest
+    COPIES = 1
+
+    def __init__(self, kind: str | Callable[[Any], Any], n_surrogates: int) -> None:
+        if not callable(kind):
+            check_choice(kind, "kind, unless it is a function,", KINDS)
+        self.kind, self.size = kind, count(n_surrogates, "n_surrogates")
+
+    def options(self) -> dict[str, Any]:
+        """The kind of surrogates."""
+        return {"surrogate": "custom" if callable(self.kind) else self.kind}
+
+    def record_size(self, problem: Problem) -> int:
+        """A curve for each surrogate."""
+        return self.size * math.prod(problem.grid.shape)
+
+    def compute(self, problem: Problem) -> Record:
+        """H of the data, beside that of the surrogates."""
+        design, rng = problem.design, problem.settings.rng("surrogates")
+        responses, bits = problem.responses, np.empty((1 + self.size, *problem.grid.shape))
+        for index in steps(range(1 + self.size)):
+            if index and callable(self.kind):
+                responses = transformed(problem.responses, self.kind)
+            elif index:
+                kind = str(self.kind)
+                responses = resampled(problem.responses, design.labels, design.blocks, kind, rng)
+            bits[index] = information(replace(problem, responses=responses))
+        low, high = np.percentile(bits[1:], [5, 95], axis=0)
+        return {
+            "observed": bits[0],
+            "mean": bits[1:].mean(axis=0),
+            "low": low,
+            "high": high,
+            "information": bits[1:],
+            "p_value": p_value(bits[0].max(), peaks(bits[1:])),
+        }

@@ -1,36 +1,33 @@
 """What an analysis found."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import xarray as xr
 
 from ..._results import at_best
 from .._engine.grid import with_units
+from .._engine.output import GRID
 from .._engine.problem import Problem
-from .._engine.statistic import GRID, compute
-from .._output.description import attributes, class_coordinates, describe
-from .._output.migration import migrated
+from .._engine.statistic import compute
 from .._output.report import Report, Rows
 from .._output.wording import parameters_of
+from .._runner.question import Question, Record
 from .._statistics import OUTPUTS, STATISTICS
-from .summary import summarise
+from .summary import answers, notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _KEPT = {name: output for name, output in OUTPUTS.items() if output.in_analysis}
-# A table's columns are the numbers, not the flags, that have one value for each grid point.
-_CURVES = [
-    name for name, each in _KEPT.items() if each.dimensions == (GRID,) and each.blank is not False
-]
 
 
 class AnalysisResult(Report):
     """The outcome of `MetricSpaceAnalysis.run`. Print it for a summary.
 
     Its arrays have one dimension for each swept parameter. Without shuffles, those that need them
-    are NaN.
+    are NaN. Its picture has the separation, H over its chance band, and the confusion matrix at
+    the peak. `MetricSpaceAnalysis.plot` has the spikes, and so draws more.
 
     Attributes
     ----------
@@ -40,10 +37,13 @@ class AnalysisResult(Report):
 
     _TITLE = "Metric-space analysis"
     _KIND = "analysis"
-    _VARIABLES = (*_KEPT, "class_name")
-
-    def __init__(self, dataset: xr.Dataset) -> None:
-        super().__init__(migrated(dataset, _KEPT))
+    _OUTPUTS = _KEPT
+    # The numbers, not the flags, that have one value for each grid point.
+    _COLUMNS = tuple(
+        name
+        for name, each in _KEPT.items()
+        if each.dimensions == (GRID,) and each.blank is not False
+    )
 
     @property
     def separation_p_value(self) -> float:
@@ -131,55 +131,28 @@ class AnalysisResult(Report):
         point = parameters_of(at_best(self.dataset))
         return {name: with_units(value) for name, value in point.items()}
 
-    def to_dataframe(self) -> pd.DataFrame:
-        """The curves as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each grid point, with a column for each parameter, in Hz or s, and curve.
-
-        Examples
-        --------
-        >>> import elephant_metricspace as ems
-        >>> result = ems.MetricSpaceAnalysis(ems.simulate.rate_discrimination(seed=0)).run()
-        >>> result.to_dataframe().columns[:3].tolist()
-        ['cost_factor', 'information', 'chance']
-        """
-        curves = self.dataset[_CURVES]
-        if not curves.dims:
-            return curves.expand_dims("point").to_dataframe().reset_index(drop=True)
-        return curves.to_dataframe(self.information.dims).reset_index()
-
-    def plot(self) -> "Figure":
-        """Draw the separation, H over its chance band, and the confusion matrix at the peak.
-
-        `MetricSpaceAnalysis.plot` has the spikes, and so draws more.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-
-        Examples
-        --------
-        >>> import elephant_metricspace as ems
-        >>> figure = ems.MetricSpaceAnalysis(ems.simulate.rate_discrimination(seed=0)).run().plot()
-        """
+    def _draw(self) -> "Figure":
         from .figure import draw_result
 
         return draw_result(self.dataset, self.settings)
 
-    def _rows(self) -> Rows:
-        return summarise(self.dataset, self.settings)
+    def _answers(self) -> Rows:
+        return answers(self.dataset, self.settings)
+
+    def _notes(self) -> list[str]:
+        return notes(self.dataset)
 
 
-def analyse(problem: Problem) -> AnalysisResult:
-    """Compute every statistic, and lay it out."""
-    values, axes = compute(problem, STATISTICS), tuple(problem.grid.axes)
-    variables = {
-        name: xr.Variable(output.dimensions_on(axes), values[name], output.attributes)
-        for name, output in _KEPT.items()
-    }
-    coordinates = problem.grid.coordinates(taken=_KEPT) | class_coordinates(problem.labels)
-    described = attributes(AnalysisResult._KIND, describe(problem))
-    return AnalysisResult(xr.Dataset(variables, coordinates, described))
+class Analysis(Question[AnalysisResult]):
+    """Every statistic, from one sweep."""
+
+    RESULT = AnalysisResult
+
+    def record_size(self, problem: Problem) -> int:
+        """Two tables of classes by classes at each point, and H for each shuffle."""
+        per_point = 3 * len(problem.labels.classes) ** 2 + problem.settings.n_shuffles
+        return math.prod(problem.grid.shape) * per_point
+
+    def compute(self, problem: Problem) -> Record:
+        """All their outputs."""
+        return compute(problem, STATISTICS)

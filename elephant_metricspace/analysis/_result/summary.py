@@ -15,22 +15,20 @@ from .._output.report import Rows
 from .._output.wording import (
     at_point,
     describe_difference,
-    describe_spikes,
     describe_test,
-    describe_trials,
     equation,
-    notes_on_design,
     parameters_of,
 )
 
 
-def summarise(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
+def answers(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
     """The lines that an `AnalysisResult` prints: first the answers, then what they rest on."""
     best = at_best(dataset)
     peak = f"{best['information']:.4f} bits{at_point(parameters_of(best))}"
     possible, rule = np.log2(dataset.sizes["true"]), settings["rule"]
     correct = f"{best['accuracy']:.0%} of trials assigned correctly"
-    correct += f" by the {rule} rule" * (rule != "average")
+    if rule != "average":
+        correct += f" by the {rule} rule"
     return [
         describe_difference(float(dataset["separation_p_value"]), settings),
         ("Timing adds?", _timing(dataset, settings)),
@@ -38,14 +36,13 @@ def summarise(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
         *_precision(dataset, best),
         *_counts(dataset, settings),
         *_chance(best, settings),
-        ("Trials", describe_trials(settings)),
-        ("Spikes", describe_spikes(settings)),
-        ("Seed", str(settings["seed"])),
-        *notes_on_design(settings),
-        *_fine_end(dataset, best),
-        *_worse_than_guessing(best),
-        *([] if settings["n_spikes"] else [("Note", "there are no spikes; check the window")]),
     ]
+
+
+def notes(dataset: xr.Dataset) -> list[str]:
+    """What may mislead about the peak."""
+    best = at_best(dataset)
+    return [*_fine_end(dataset, best), *_worse_than_guessing(best)]
 
 
 def headline(dataset: xr.Dataset, settings: dict[str, Any]) -> str:
@@ -71,7 +68,7 @@ def _timing(dataset: xr.Dataset, settings: dict[str, Any]) -> str:
     if math.isnan(p):
         return text
     text += f"; {fraction:.0%} of trials share their count with a trial of another class"
-    return text + ", so a large p means little" * (fraction < 0.5 and p > LEVEL)
+    return f"{text}, so a large p means little" if fraction < 0.5 and p > LEVEL else text
 
 
 def _duration(time: Any) -> str:
@@ -144,17 +141,17 @@ def _chance(best: xr.Dataset, settings: dict[str, Any]) -> Rows:
     return [*rows, ("Chance", chance)]
 
 
-def _fine_end(dataset: xr.Dataset, best: xr.Dataset) -> Rows:
+def _fine_end(dataset: xr.Dataset, best: xr.Dataset) -> list[str]:
     for name in dataset["information"].dims:
         rates = rates_of(dataset[name])
         if rates is not None and len(rates) > 1 and rates_of(best[name]) == rates.max():
             text = f"the peak is at the fine end of the grid of {name}; a finer one may be higher"
-            return [("Note", text)]
+            return [text]
     return []
 
 
-def _worse_than_guessing(best: xr.Dataset) -> Rows:
+def _worse_than_guessing(best: xr.Dataset) -> list[str]:
     if not below_guessing(best["confusion"].values):
         return []
     text = "at the peak, trials reach their own class less often than by guessing; see confusion"
-    return [("Note", text)]
+    return [text]

@@ -1,6 +1,6 @@
 """What a screen of neurons found."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar, cast
 
 import numpy as np
 import pandas as pd
@@ -9,17 +9,16 @@ import xarray as xr
 from ..._results import LEVEL
 from ...metrics._table import COUNT, METRICS
 from .._engine.grid import precision_rates, with_units
-from .._output.migration import migrated
 from .._output.report import Report, Rows
 from .._output.storage import PathLike, write_csv
 from .._statistics import OUTPUTS
-from .summary import summarise
+from .summary import answers, notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _KEPT = {name: output for name, output in OUTPUTS.items() if output.in_screen}
-_ADJUSTED = {output.adjusted: output for output in _KEPT.values() if output.adjusted}
 
 
 class Screening(Report):
@@ -34,10 +33,7 @@ class Screening(Report):
 
     _TITLE = "Screen of neurons"
     _KIND = "screening"
-    _VARIABLES = (*_KEPT, *_ADJUSTED, "n_spikes", "count_information", "peak", "error")
-
-    def __init__(self, dataset: xr.Dataset) -> None:
-        super().__init__(migrated(dataset, _KEPT | _ADJUSTED, "neuron"))
+    _OUTPUTS: ClassVar = {name: output.repeated() for name, output in _KEPT.items()}
 
     @property
     def table(self) -> pd.DataFrame:
@@ -85,7 +81,7 @@ class Screening(Report):
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
 
-    def plot(self, *, axes: "Axes | None" = None) -> "Axes":
+    def plot(self, *, axes: "Axes | None" = None) -> "Axes":  # type: ignore[override]
         """Draw all neurons' curves, beside the rasters of the strongest.
 
         Parameters
@@ -121,12 +117,17 @@ class Screening(Report):
         """
         write_csv(self.table, path)
 
-    def _rows(self) -> Rows:
-        rows = summarise(self.table, self.population, self.settings)
-        if earlier := self.dataset.attrs.get("earlier_versions"):
-            version = self.dataset.attrs["library_version"]
-            rows += [("Versions", f"computed by {version}, from a checkpoint of {earlier}")]
-        return rows
+    def _table(self) -> pd.DataFrame:
+        return self.table
+
+    def _draw(self) -> "Figure":
+        return cast("Figure", self.plot().figure)
+
+    def _answers(self) -> Rows:
+        return answers(self.table, self.population, self.settings)
+
+    def _notes(self) -> list[str]:
+        return notes(self.table, self.settings)
 
 
 def _population(data: xr.Dataset, prefix: str) -> dict[str, float]:

@@ -8,34 +8,35 @@ import pandas as pd
 from ..._input.messages import listing
 from ..._results import LEVEL, shuffles_needed
 from .._output.report import Rows
-from .._output.wording import (
-    describe_difference,
-    describe_shuffles,
-    describe_trials,
-    notes_on_design,
-)
+from .._output.wording import Row, describe_difference, describe_shuffles
 
 
-def summarise(table: pd.DataFrame, population: pd.DataFrame, settings: dict[str, Any]) -> Rows:
-    """The lines that a `Screening` prints."""
+def answers(table: pd.DataFrame, population: pd.DataFrame, settings: dict[str, Any]) -> Rows:
+    """The lines that lead the summary of a `Screening`."""
     failed = table[table["error"] != ""]
     silent = ((table["n_spikes"] == 0) & (table["error"] == "")).sum()
-    tested = settings["n_shuffles"] and len(failed) < len(table)
-    rows = [*_answers(table, settings), *_information(table, population)] if tested else []
-    if not settings["n_shuffles"]:
-        rows += [describe_difference(math.nan, settings)]
-    rows += [
-        ("Trials", describe_trials(settings) + _fewer_trials(table, settings)),
-        ("Neurons", f"{len(table)}, of which {silent} silent and {len(failed)} failed"),
-        *_extents(table),
-    ]
+    rows = [] if settings["n_shuffles"] else [describe_difference(math.nan, settings)]
+    if table["p_value"].notna().any():
+        draws = f"{settings['n_shuffles']} {describe_shuffles(settings)}"
+        rows += [*_findings(table), _information(population)]
+        rows += [("Tests", f"at a false discovery rate of {LEVEL:.0%}; {draws}")]
+    counts = f"{len(table)}, of which {silent} silent and {len(failed)} failed"
+    rows += [("Neurons", counts + _fewer_trials(table, settings)), *_extents(table)]
     if len(failed):
         rows += [("Failed", f"{listing(failed['neuron'], 5)}. First: {failed['error'].iloc[0]}")]
-    if tested:
-        test = f"{settings['n_shuffles']} {describe_shuffles(settings)}, seed {settings['seed']}"
-        rows += [("Tests", f"at a false discovery rate of {LEVEL:.0%}; {test}")]
-        rows += _too_few_shuffles(table, settings["n_shuffles"])
-    return rows + notes_on_design(settings)
+    return rows
+
+
+def notes(table: pd.DataFrame, settings: dict[str, Any]) -> list[str]:
+    """What may mislead about the findings."""
+    if table["p_value"].isna().all():
+        return []
+    found = _too_few_shuffles(table, settings["n_shuffles"])
+    significant = table["separation_p_adjusted"].fillna(table["p_adjusted"]) <= LEVEL
+    if len(wrong := table["neuron"][significant & table["below_guessing"]]):
+        text = "at their peak of H, trials reach their own class less often than by guessing"
+        found.append(f"for {listing(wrong, 8)}, {text}")
+    return found
 
 
 def _found(table: pd.DataFrame, column: str, strength: str) -> str:
@@ -45,16 +46,11 @@ def _found(table: pd.DataFrame, column: str, strength: str) -> str:
     return f"{len(found)} of {table[column].count()} neurons{names}"
 
 
-def _answers(table: pd.DataFrame, settings: dict[str, Any]) -> Rows:
+def _findings(table: pd.DataFrame) -> Rows:
     if table["separation_p_value"].isna().all():
         text = "not tested: this screen is from before the separation test. Run it again"
-        rows = [
-            ("Responses differ?", text),
-            ("By H", _found(table, "p_adjusted", "corrected_peak")),
-        ]
-        wrong = table["neuron"][(table["p_adjusted"] <= LEVEL) & table["below_guessing"]]
-        text = "trials reach their own class less often than by guessing at the peaks of"
-        return rows + [("Note", f"{text} {listing(wrong, 8)}")] * bool(len(wrong))
+        by_information = _found(table, "p_adjusted", "corrected_peak")
+        return [("Responses differ?", text), ("By H", by_information)]
     differ = _found(table, "separation_p_adjusted", "separation_score")
     if table["timing_p_value"].isna().all():
         return [("Responses differ?", f"in {differ}")]
@@ -68,22 +64,19 @@ def _answers(table: pd.DataFrame, settings: dict[str, Any]) -> Rows:
     return [("Responses differ?", f"in {differ}"), ("Timing adds?", f"in {timing}")]
 
 
-def _information(table: pd.DataFrame, population: pd.DataFrame) -> Rows:
+def _information(population: pd.DataFrame) -> Row:
     means = population["mean_corrected_peak"]
     text = ", ".join(
         f"{bits:.3f} by {str(name).rpartition('.')[2]}" for name, bits in means.items()
     )
-    rows = [("Information", f"mean peak above chance, in bits: {text}")]
-    wrong = table["neuron"][(table["separation_p_adjusted"] <= LEVEL) & table["below_guessing"]]
-    text = "at their peak of H, trials reach their own class less often than by guessing"
-    return rows + [("Note", f"for {listing(wrong, 8)}, {text}")] * bool(len(wrong))
+    return "Information", f"mean peak above chance, in bits: {text}"
 
 
 def _fewer_trials(table: pd.DataFrame, settings: dict[str, Any]) -> str:
     fewer = table["n_trials"][table["n_trials"] < len(settings["trial_classes"])]
     if fewer.empty:
         return ""
-    return f"; {len(fewer)} neuron(s) have only some of them, at least {fewer.min():.0f}"
+    return f"; {len(fewer)} neuron(s) have only some of the trials, at least {fewer.min():.0f}"
 
 
 def _extents(table: pd.DataFrame) -> Rows:
@@ -98,7 +91,7 @@ def _extents(table: pd.DataFrame) -> Rows:
     return [("Extents", text)]
 
 
-def _too_few_shuffles(table: pd.DataFrame, n_shuffles: int) -> Rows:
+def _too_few_shuffles(table: pd.DataFrame, n_shuffles: int) -> list[str]:
     """The adjustment divides the level among the neurons, and no p is below 1 / (1 + shuffles)."""
     n_tests = int(table["p_value"].count())
     if n_shuffles >= (needed := shuffles_needed(n_tests)):
@@ -109,4 +102,4 @@ def _too_few_shuffles(table: pd.DataFrame, n_shuffles: int) -> Rows:
         f"with {n_shuffles} shuffles, a test of {n_tests} neurons can find {limit}, however strong "
         f"the effect. Finding a single one takes {needed} shuffles"
     )
-    return [("Note", text)]
+    return [text]

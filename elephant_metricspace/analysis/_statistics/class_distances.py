@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 
 from ..._core.packed import Floats
 from ...decoding._class_means import class_distances
-from .._engine.statistic import GRID, Output, Statistic
+from .._engine.output import GRID, Output
+from .._engine.statistic import Statistic
 
 
 class ClassDistances(Statistic):

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._core.packed import Floats
 from ...geometry._embedding import dimension_index
-from .._engine.statistic import GRID, Output, Statistic
+from .._engine.output import GRID, Output
+from .._engine.statistic import Statistic
 
 
 class Dimension(Statistic):

@@ -1,6 +1,5 @@
 """The information H of the clustering, against label shuffles (Victor & Purpura 1996)."""
 
-import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, ClassVar
@@ -9,13 +8,13 @@ import numpy as np
 
 from ..._core.clustering.labelings import Labelings
 from ..._core.packed import Floats, Integers
-from ..._input.memory import require_memory
 from ...decoding import transmitted_information
 from ...decoding._information import below_guessing
 from ...decoding._resampling import decode, p_value, peaks
 from ...decoding._rules import true_labeling
+from .._engine.output import GRID, Output
 from .._engine.problem import Problem
-from .._engine.statistic import GRID, Output, Statistic
+from .._engine.statistic import Statistic
 from .._engine.sweep import Visit, each_matrix, sweep
 
 
@@ -39,15 +38,6 @@ class Information(Statistic):
         "below_guessing": Output(in_analysis=False, in_screen=True, blank=False),
     }
     WORK = 2.0
-
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        shape, n_shuffles = problem.grid.shape, problem.settings.n_shuffles
-        require_memory(
-            48 * math.prod(shape) * (1 + n_shuffles + len(problem.labels.classes) ** 2),
-            f"The result for a grid of shape {shape} and {n_shuffles} shuffles",
-            "Use a smaller grid or fewer shuffles.",
-        )
 
     def visit(self, matrices: Floats) -> Mapping[str, Any]:
         """Cluster the trials under their own labels and under each shuffle."""

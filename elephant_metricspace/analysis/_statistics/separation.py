@@ -6,10 +6,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..._core.packed import Floats, Integers
-from ...decoding._resampling import with_shuffles
-from ...decoding._separation import largest, p_of_largest, separation_scores
+from ...decoding._p_values import max_statistic, max_statistic_p
+from ...decoding._separation import separation_scores
+from .._engine.output import GRID, Output
 from .._engine.problem import Problem
-from .._engine.statistic import GRID, Output, Statistic
+from .._engine.statistic import Statistic
 
 
 class Separation(Statistic):
@@ -26,14 +27,12 @@ class Separation(Statistic):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        settings, row = problem.settings, problem.measure.row
-        self.tests, self.fraction = {"separation": problem.design.shuffles}, np.nan
+        design, row = problem.design, problem.measure.row
+        self.tests, self.fraction = {"separation": design.shuffles}, np.nan
         if problem.responses.n_neurons == 1 and (row is None or row.sees_timing):
             strata = _same_count(problem)
             self.fraction = _exchangeable(strata, problem.labels.codes)
-            self.tests["timing"] = with_shuffles(
-                problem.labels, strata, settings.n_shuffles, settings.rng("timing")
-            )
+            self.tests["timing"] = design.labelings(design.orders(strata, "timing"))
 
     def visit(self, matrices: Floats) -> Mapping[str, Any]:
         """Each point's separation, and each test's score for each of its labelings."""
@@ -47,9 +46,11 @@ class Separation(Statistic):
         scores, timing = found["separation_scores"], found.get("timing_scores")
         return {
             "separation": found["separation"],
-            "separation_p_value": p_of_largest(scores),
-            "timing_p_value": np.nan if timing is None else p_of_largest(timing),
-            "separation_score": largest(scores)[0] if self.problem.settings.n_shuffles else np.nan,
+            "separation_p_value": max_statistic_p(scores),
+            "timing_p_value": np.nan if timing is None else max_statistic_p(timing),
+            "separation_score": max_statistic(scores)[0]
+            if self.problem.settings.n_shuffles
+            else np.nan,
             "timing_fraction": self.fraction,
         }
 

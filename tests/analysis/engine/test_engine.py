@@ -1,4 +1,5 @@
 import inspect
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -7,8 +8,9 @@ import quantities as pq
 from numpy.testing import assert_allclose, assert_array_equal
 
 import elephant_metricspace as ems
+from elephant_metricspace.analysis._engine.output import GRID, Output
 from elephant_metricspace.analysis._engine.settings import Options, read_settings
-from elephant_metricspace.analysis._engine.statistic import GRID, Output, Statistic, compute
+from elephant_metricspace.analysis._engine.statistic import Statistic, compute
 from elephant_metricspace.analysis._engine.sweep import each_matrix, sweep
 from elephant_metricspace.analysis._statistics.information import information
 
@@ -57,6 +59,25 @@ def test_a_sweep_returns_the_grid_in_order(points_per_block, custom, monkeypatch
     )
     found = sweep(problem.measure, problem.responses, each_matrix(lambda d: {"row": d[1]}))
     assert_allclose(found["row"], function(trials, **parameters)[..., 1, :], atol=1e-12)
+
+
+@pytest.mark.parametrize("custom", [False, True])
+def test_a_sweep_compares_one_set_of_trials_with_another(custom):
+    function, trials = ems.victor_purpura_distance, experiment(2)
+    metric = (lambda trains, cost_factor: function(trains, cost_factor)) if custom else function
+    problem = problem_of(trials, metric=metric)
+    rows, columns = (problem.with_trials(np.array(each)).responses for each in ([4, 0], [1, 2, 5]))
+    found = sweep(problem.measure, rows, lambda d: {"all": d}, against=columns)["all"]
+    assert_allclose(found, function(trials, **COSTS)[:, [4, 0]][..., [1, 2, 5]], atol=1e-12)
+
+
+def test_a_design_rearranges_trials_within_blocks_whatever_its_columns():
+    design = problem_of(experiment(), blocks="run", n_shuffles=20, seed=0).design
+    orders = replace(design, columns={}).orders()
+    assert (np.sort(orders) == np.arange(18)).all()
+    assert (design.strata[orders] == design.strata).all()
+    assert len(np.unique(orders, axis=0)) == 21
+    assert_array_equal(design.shuffles.codes, design.labels.codes[orders])
 
 
 def test_a_statistic_needs_only_its_declaration():

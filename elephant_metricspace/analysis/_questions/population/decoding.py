@@ -1,7 +1,7 @@
 """Decodes held-out trials from all neurons, and from random sets of them."""
 
 import math
-from contextlib import closing
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,24 +9,19 @@ import xarray as xr
 
 from ...._core.clustering.labelings import TIE
 from ...._core.packed import Floats, Integers
-from ...._core.runtime.threads import job, map_unordered, portion, report, steps, thread_count
-from ...._input.memory import require_memory
+from ...._core.runtime.threads import steps
 from ...._input.messages import option, spelled
 from ...._input.parameters import count
 from ...._input.trials import TrialsLike, read_trials
 from ....decoding._information import plug_in
-from ....decoding._separation import p_of_largest, standardised
+from ....decoding._p_values import max_statistic_p, standardised
 from ..._engine.design import Design, read_design
-from ..._engine.problem import Problem, read_problem
+from ..._engine.problem import Problem
 from ..._engine.settings import CLUSTERING_OPTIONS, read_options
-from ..._engine.sweep import points_per_block
-from ..._output.description import (
-    attributes,
-    class_coordinates,
-    describe_design,
-    describe_settings,
-    describe_time,
-)
+from ..._output.storage import PathLike
+from ..._runner.plan import Experiment, Neurons, Plan
+from ..._runner.question import Question, Record, Records, stack
+from ..._runner.run import run
 from .evidence import Evidence, Folds, gather, make_folds
 from .result import PopulationDecoding
 from .weights import weigh
@@ -40,6 +35,8 @@ def decode_population(
     *,
     n_folds: int = 10,
     sizes: Any = None,
+    executor: Any = None,
+    checkpoint: PathLike | None = None,
     **settings: Any,
 ) -> PopulationDecoding:
     """Tell the classes apart from many neurons, and find which of them carry the information.
@@ -60,6 +57,8 @@ def decode_population(
         The number of parts into which each class is divided. Each part is held out once.
     sizes : int or sequence of int, optional
         The numbers of neurons on the size curve. By default 1, 2, 4 and so on, and all.
+    executor, checkpoint
+        As in `screen_neurons`.
     **settings
         The options of `MetricSpaceAnalysis`, but for ``rule``, ``exponent`` and
         ``bias_correction``. The metric must be one for a single neuron. All shuffles respect
@@ -89,39 +88,62 @@ def decode_population(
     options.settings.measure.require_one_neuron("The population decoder")
     table = read_trials(trials)
     design = read_design(table, labels, options.blocks, options.settings)
-    table, n_folds = table.select(options.neurons), _read_folds(n_folds, design)
-    names = table.neurons
-    sizes = _read_sizes(sizes, len(names))
-    _check_memory(design, len(names), n_folds, thread_count(options.n_jobs))
+    table = table.select(options.neurons)
+    return run(
+        Decoding(_read_folds(n_folds, design), _read_sizes(sizes, len(table.neurons))),
+        Experiment(table, design),
+        over=[Neurons(independent=False)],
+        executor=executor,
+        checkpoint=checkpoint,
+        n_jobs=options.n_jobs,
+        progress=options.progress,
+    )
 
-    with job("Population", options.n_jobs, options.progress):
-        folds = make_folds(design, n_folds)
-        with portion(0.0, 0.05):
-            problems = [
-                read_problem(table.take_neurons([i]), design) for i in steps(range(len(names)))
-            ]
-        with portion(0.05, 0.9):
-            evidence, p_value = _gather_all(problems, folds)
-        confusion, weights = _decode(evidence, np.arange(len(names)), folds, design)
-        with portion(0.9, 1.0):
-            curve = [_accuracies(evidence, size, folds, design) for size in steps(sizes)]
 
-    variables = {
-        "accuracy": confusion.trace() / confusion.sum(),
-        "confusion": (("true", "assigned"), confusion),
-        "information": ((), plug_in(confusion), {"units": "bit"}),
-        "p_value": p_value,
-        "weights": ("neuron", weights),
-        "size_curve": ("size", [each.mean() for each in curve]),
-        "size_curve_spread": ("size", [each.std() for each in curve]),
-    }
-    described = describe_settings(design.settings, CLUSTERING_OPTIONS) | describe_design(design)
-    parts = [each.responses for each in problems]
-    described |= describe_time(parts, [each.aligned for each in problems], design.settings)
-    described |= {"n_folds": n_folds}
-    coordinates = {"neuron": list(names), "size": sizes, **class_coordinates(design.labels)}
-    kind = PopulationDecoding._KIND
-    return PopulationDecoding(xr.Dataset(variables, coordinates, attributes(kind, described)))
+class Decoding(Question[PopulationDecoding]):
+    """Gathers each neuron's evidence on its own, and weighs them together."""
+
+    RESULT = PopulationDecoding
+    COPIES = 1
+
+    def __init__(self, n_folds: int, sizes: list[int]) -> None:
+        self.n_folds, self.sizes = n_folds, sizes
+
+    def options(self) -> dict[str, Any]:
+        """The sizes change no record, so a call may resume with others."""
+        return {"n_folds": self.n_folds}
+
+    def prepare(self, plan: Plan) -> None:
+        """Draw the folds that all neurons share."""
+        self.folds = make_folds(plan.design, self.n_folds)
+
+    def record_size(self, problem: Problem) -> int:
+        """A score for each trial and class, and one for each shuffle; and room to weigh them."""
+        scores = problem.design.n_trials * len(problem.labels.classes) + problem.settings.n_shuffles
+        return math.prod(problem.grid.shape) * (scores + 50 * self.n_folds)
+
+    def compute(self, problem: Problem) -> Record:
+        """One neuron's evidence, and its part in the population test."""
+        evidence, overall = gather(problem, self.folds)
+        return evidence._asdict() | {"squares": np.maximum(overall, 0) ** 2}
+
+    def combine(self, plan: Plan, records: Records) -> Mapping[str, Any]:
+        """Decode from all neurons, and from sets of each size."""
+        design, neurons = plan.design, range(plan.size)
+        evidence = Evidence(stack(plan, records, "strength"), stack(plan, records, "scores"))
+        confusion, weights = _decode(evidence, np.array(neurons), self.folds, design)
+        curve = [_accuracies(evidence, size, self.folds, design) for size in steps(self.sizes)]
+        total: Any = sum(records[neuron]["squares"] for neuron in neurons)
+        return {
+            "accuracy": confusion.trace() / confusion.sum(),
+            "confusion": confusion,
+            "information": plug_in(confusion),
+            "p_value": max_statistic_p(standardised(total)),
+            "weights": weights,
+            "size": xr.Variable("size", self.sizes),
+            "size_curve": [each.mean() for each in curve],
+            "size_curve_spread": [each.std() for each in curve],
+        }
 
 
 def _read_folds(n_folds: int, design: Design) -> int:
@@ -156,42 +178,6 @@ def _read_sizes(sizes: Any, n_neurons: int) -> list[int]:
     return found
 
 
-def _check_memory(design: Design, n_neurons: int, n_folds: int, n_threads: int) -> None:
-    size, n_classes = len(design.positions), len(design.labels.classes)
-    n_points = math.prod(design.settings.measure.grid.shape)
-    kept = n_neurons * n_points * (size * n_classes + 100 * n_folds) + 400 * n_folds * size
-    matrices = (2 + min(n_points, max(1, points_per_block(size)))) * size**2
-    per_thread = matrices + 4 * n_points * (size * n_classes + design.settings.n_shuffles)
-    require_memory(
-        8 * (kept + min(n_threads, n_neurons) * per_thread),
-        f"Decoding {n_classes} classes in {size} trials from {n_neurons} neurons",
-        "Use fewer neurons, threads or folds, or a smaller grid.",
-    )
-
-
-def _gather_all(problems: list[Problem], folds: Folds) -> tuple[Evidence, float]:
-    """The evidence of all neurons, and the p-value of the population."""
-    design, n_points = problems[0].design, math.prod(problems[0].grid.shape)
-    shape = len(problems), n_points
-    evidence = Evidence(
-        np.empty((*shape, folds.of_trials.max() + 1)),
-        np.empty((*shape, len(design.positions), len(design.labels.classes))),
-    )
-
-    def fill(neuron: int) -> Floats:
-        (evidence.strength[neuron], evidence.scores[neuron]), overall = gather(
-            problems[neuron], folds
-        )
-        return np.maximum(overall, 0) ** 2
-
-    total = np.zeros((n_points, design.shuffles.size))
-    with closing(map_unordered(fill, range(len(problems)))) as outcomes:
-        for n_done, squares in enumerate(outcomes, start=1):
-            total += squares
-            report(n_done / len(problems))
-    return evidence, p_of_largest(standardised(total))
-
-
 def _decode(
     evidence: Evidence, neurons: Integers, folds: Folds, design: Design
 ) -> tuple[Floats, Floats]:
@@ -217,4 +203,4 @@ def _accuracies(evidence: Evidence, size: int, folds: Folds, design: Design) -> 
         _decode(evidence, np.sort(neurons), folds, design)[0]
         for neurons in steps(sets[:1] if size == n_neurons else sets)
     ]
-    return np.trace(tables, axis1=1, axis2=2) / len(design.positions)
+    return np.trace(tables, axis1=1, axis2=2) / design.n_trials

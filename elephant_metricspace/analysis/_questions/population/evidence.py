@@ -8,8 +8,8 @@ from ...._core.clustering.labelings import Labelings
 from ...._core.clustering.within import within_sums
 from ...._core.packed import Floats, Integers
 from ....decoding._folds import held_out_scores, stratified_folds
+from ....decoding._p_values import standardised
 from ....decoding._resampling import shuffled
-from ....decoding._separation import standardised
 from ..._engine.design import Design
 from ..._engine.problem import Problem
 from ..._engine.sweep import sweep

@@ -1,14 +1,15 @@
 """What a population's decoder found."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ...._input.messages import glimpse
+from ..._engine.output import PARTS, Output
 from ..._output.report import Report, Rows
-from ..._output.wording import describe_test, describe_trials, notes_on_design
+from ..._output.wording import describe_test
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 class PopulationDecoding(Report):
     """The outcome of `decode_population`. Print it for a summary.
+
+    Its picture has the weights, the confusion matrix and the size curve, and its table the weights.
 
     Attributes
     ----------
@@ -25,7 +28,15 @@ class PopulationDecoding(Report):
 
     _TITLE = "Population decoding"
     _KIND = "population"
-    _VARIABLES = ("accuracy", "confusion", "information", "p_value", "weights", "size_curve")
+    _OUTPUTS: ClassVar = {
+        "accuracy": Output(),
+        "confusion": Output(("true", "assigned")),
+        "information": Output(units="bit"),
+        "p_value": Output(),
+        "weights": Output((PARTS,)),
+        "size_curve": Output(("size",)),
+        "size_curve_spread": Output(("size",)),
+    }
 
     @property
     def accuracy(self) -> float:
@@ -57,41 +68,15 @@ class PopulationDecoding(Report):
         """The mean held-out accuracy of random sets of neurons, by their ``size``."""
         return self.dataset["size_curve"]
 
-    def to_dataframe(self) -> pd.DataFrame:
-        """The weights as a table.
+    def _table(self) -> pd.DataFrame:
+        return self.weights.to_dataframe("weight").reset_index()
 
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``neuron``, with its ``weight``.
-
-        Examples
-        --------
-        >>> import elephant_metricspace as ems
-        >>> ems.decode_population(ems.simulate.feedforward_pair(seed=0)).to_dataframe().shape
-        (2, 2)
-        """
-        return pd.DataFrame(
-            {"neuron": self.weights["neuron"].values, "weight": self.weights.values}
-        )
-
-    def plot(self) -> "Figure":
-        """Draw the weights, the confusion matrix and the size curve.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-
-        Examples
-        --------
-        >>> import elephant_metricspace as ems
-        >>> figure = ems.decode_population(ems.simulate.feedforward_pair(seed=0)).plot()
-        """
+    def _draw(self) -> "Figure":
         from ....plot._population import population
 
         return population(self.dataset)
 
-    def _rows(self) -> Rows:
+    def _answers(self) -> Rows:
         settings, n_classes = self.settings, self.dataset.sizes["true"]
         heaviest = self.to_dataframe().nlargest(5, "weight").itertuples(index=False)
         shares = ", ".join(
@@ -114,7 +99,4 @@ class PopulationDecoding(Report):
             ("Information", f"{self.information:.4f} bits, not corrected for chance"),
             ("Neurons", f"{self.weights.size}; the largest weights: {shares or 'none'}"),
             ("By their number", sizes),
-            ("Trials", describe_trials(settings)),
-            ("Seed", str(settings["seed"])),
-            *notes_on_design(settings),
         ]

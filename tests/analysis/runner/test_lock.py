@@ -81,7 +81,7 @@ def test_a_killed_screen_leaves_no_lock_though_its_worker_lives_on(tmp_path):
     with start(f"hang_with_a_forked_worker({str(path)!r})") as process:
         worker = int(process.stdout.readline())
         try:
-            with pytest.raises(BlockingIOError, match="in use by another screen"):
+            with pytest.raises(BlockingIOError, match="in use by another call"):
                 screen(path)
             process.kill()
             process.wait()

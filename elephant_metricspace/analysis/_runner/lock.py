@@ -1,4 +1,4 @@
-"""Keeps a second screen off a checkpoint that is in use."""
+"""Keeps a second call off a checkpoint that is in use."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -14,7 +14,7 @@ def locked(path: Path) -> Iterator[None]:
     """Hold `path` against other processes and threads.
 
     The operating system frees the lock when its process dies. The empty lock file stays, and
-    means nothing by itself: removing it would let two screens lock two files of one name.
+    means nothing by itself: removing it would let two calls lock two files of one name.
     """
     target = path.resolve()
     if not target.parent.is_dir():  # filelock would create it.
@@ -25,13 +25,13 @@ def locked(path: Path) -> Iterator[None]:
             stack.enter_context(lock)
         except filelock.Timeout:
             raise BlockingIOError(
-                f"The checkpoint {path} is in use by another screen. Wait for that one to end, or "
-                "give each screen a checkpoint of its own."
+                f"The checkpoint {path} is in use by another call. Wait for that one to end, or "
+                "give each call a checkpoint of its own."
             ) from None
         except (NotImplementedError, OSError) as error:
             # Some file systems have no locks, and a finished log may lie in a read-only folder.
             warn(
-                f"The checkpoint {path} cannot be locked ({error}). Make sure that no other screen "
+                f"The checkpoint {path} cannot be locked ({error}). Make sure that no other call "
                 "uses it at the same time."
             )
         yield

@@ -10,17 +10,17 @@ import quantities as pq
 from pandas.testing import assert_frame_equal
 
 import elephant_metricspace as ems
-from elephant_metricspace.analysis._screen import run as _screen
+from elephant_metricspace.analysis._runner import run
 
 from ...samples import experiment
-from .test_screen import SETTINGS, fatal_once, recording
+from ..screen.test_screen import SETTINGS, fatal_once, recording
 
 
 @pytest.fixture
 def analysed(monkeypatch):
     """The positions of the neurons that are analysed from now on."""
-    positions, analyse = [], _screen.analyse_neuron
-    monkeypatch.setattr(_screen, "analyse_neuron", lambda t: positions.append(t[0]) or analyse(t))
+    positions, analyse = [], run._compute
+    monkeypatch.setattr(run, "_compute", lambda t: positions.append(t[0]) or analyse(t))
     return positions
 
 
@@ -90,7 +90,7 @@ def test_another_screens_log_is_refused_and_kept(change, message, tmp_path):
 def test_functions_of_one_name_are_told_apart(tmp_path):
     options = {"checkpoint": tmp_path / "log", "n_shuffles": 0}
     ems.screen_neurons(recording(), metric=lambda t: ems.van_rossum_distance(t), **options)
-    with pytest.raises(ValueError, match="metric_code"):
+    with pytest.raises(ValueError, match="from another metric"):
         ems.screen_neurons(recording(), metric=lambda t: ems.spike_count_distance(t), **options)
 
 
@@ -100,7 +100,7 @@ def test_wrappers_of_different_functions_are_told_apart(tmp_path):
         ems.screen_neurons(recording(), metric=lambda trains: function(trains), **options)
 
     screen(ems.van_rossum_distance)
-    with pytest.raises(ValueError, match="metric_code"):
+    with pytest.raises(ValueError, match="from another metric"):
         screen(ems.spike_count_distance)
 
 

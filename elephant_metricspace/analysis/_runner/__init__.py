@@ -1,0 +1,1 @@
+"""Repeats any question over neurons and windows, on any executor, with a checkpoint."""

@@ -1,0 +1,152 @@
+"""Where a question is repeated: for each neuron, in each window, both or neither."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from ..._core.runtime.threads import steps
+from ..._input.trials import TrialTable
+from ..._input.windows import Window
+from .._engine.design import Design
+from .._engine.problem import Problem, read_problem
+from .._engine.settings import Settings
+from .._output.description import describe_design, describe_settings, describe_time
+from .windows import Windows
+
+
+class Experiment(NamedTuple):
+    """Trials whose spikes are still to be read, so that each neuron can be read on its own."""
+
+    table: TrialTable
+    design: Design
+
+
+class Neurons(NamedTuple):
+    """Asks of each neuron on its own."""
+
+    #: Whether a neuron may lack some trials, or fail, while the others go on.
+    independent: bool = True
+
+
+class Part(NamedTuple):
+    """What one task works on. The window is cut by whoever does the work."""
+
+    whole: Problem
+    window: Window | None
+
+    def problem(self) -> Problem:
+        """The spikes of this part alone."""
+        return self.whole if self.window is None else self.whole.with_window(*self.window)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The parts of a question's work. Their positions count through neurons, then windows."""
+
+    design: Design
+    #: The only problem, or for each neuron its problem or the error that prevented one.
+    problems: Sequence[Problem | Exception]
+    neurons: tuple[str, ...] | None = None
+    independent: bool = False
+    windows: Windows | None = None
+
+    @property
+    def settings(self) -> Settings:
+        """The options that the user gave."""
+        return self.design.settings
+
+    @cached_property
+    def readable(self) -> dict[int, Problem]:
+        """The problems that are no errors, by position."""
+        return {i: each for i, each in enumerate(self.problems) if isinstance(each, Problem)}
+
+    @cached_property
+    def edges(self) -> list[Window]:
+        """Each window's start and stop; none without windows."""
+        return [] if self.windows is None else self.windows.edges(self.readable.values())
+
+    @cached_property
+    def parts(self) -> dict[int, Part]:
+        """Those that can be computed, by position."""
+        windows: Sequence[Window | None] = self.edges or [None]
+        return {
+            index * len(windows) + offset: Part(problem, window)
+            for index, problem in self.readable.items()
+            for offset, window in enumerate(windows)
+        }
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The dimensions that `PARTS` stands for, with their lengths."""
+        sizes = {"neuron": len(self.neurons or ()), "stop": len(self.edges)}
+        return {name: size for name, size in sizes.items() if size}
+
+    @property
+    def size(self) -> int:
+        """The number of parts, with those that cannot be computed."""
+        return math.prod(self.sizes.values())
+
+    def coordinates(self) -> dict[str, xr.Variable]:
+        """The neurons' names and the windows' edges."""
+        found = {}
+        if self.neurons:
+            found["neuron"] = xr.Variable("neuron", list(self.neurons))
+        for name, times in zip(("start", "stop"), zip(*self.edges, strict=True), strict=False):
+            found[name] = xr.Variable("stop", list(times), {"units": "s"})
+        return found
+
+    def describe(self) -> dict[str, Any]:
+        """The settings of a result: the options, and what was found out about the trials."""
+        problems = list(self.readable.values())
+        described = describe_settings(self.settings) | describe_design(self.design)
+        described |= describe_time(problems) | (self.windows.describe() if self.windows else {})
+        if self.neurons is None:
+            responses = problems[0].responses
+            described |= {"neurons": responses.neurons, "n_spikes": len(responses.trains.times)}
+        return described
+
+    def with_settings(self, settings: Settings) -> "Plan":
+        """The same parts. Those that shared a design, and so its shuffles, still do."""
+        old = [self.design, *(each.design for each in self.readable.values())]
+        new = {id(design): replace(design, settings=settings) for design in old}
+        problems = [
+            replace(each, design=new[id(each.design)]) if isinstance(each, Problem) else each
+            for each in self.problems
+        ]
+        return replace(self, design=new[id(self.design)], problems=problems)
+
+
+def make_plan(source: Problem | Experiment, over: Sequence[Neurons | Windows] = ()) -> Plan:
+    """Read the spikes. To go over neurons, the source must be an `Experiment`."""
+    neurons = next((each for each in over if isinstance(each, Neurons)), None)
+    windows = next((each for each in over if isinstance(each, Windows)), None)
+    if neurons is None:
+        problem = source if isinstance(source, Problem) else read_problem(*source)
+        return Plan(problem.design, [problem], windows=windows)
+    assert isinstance(source, Experiment)
+    table, design = source
+    read = _read_where_recorded if neurons.independent else read_problem
+    problems = [read(table.take_neurons([i]), design) for i in steps(range(len(table.neurons)))]
+    errors = [each for each in problems if isinstance(each, Exception)]
+    if len(errors) == len(problems):  # Then the fault is in the call, not in a neuron.
+        raise errors[0]
+    return Plan(design, problems, table.neurons, neurons.independent, windows)
+
+
+def _read_where_recorded(table: TrialTable, design: Design) -> Problem | Exception:
+    """The problem of the trials that have the neuron, or why there can be none."""
+    present = table.recorded()
+    partial = len(present) < table.n_trials
+    try:
+        if partial:
+            table, design = table.take(present), design.take(present)
+            design.require_trials(2, "A neuron that some trials lack")
+        return read_problem(table, design)
+    except (TypeError, ValueError) as error:
+        if partial:
+            return type(error)(f"{error} Trials count among the {len(present)} with this neuron.")
+        return error

@@ -1,0 +1,57 @@
+"""Permutation p-values of standard scores, and their adjustment for many tests."""
+
+import numpy as np
+
+from .._core.packed import Floats
+
+# A statistic whose spread is below this fraction of its size varies by rounding alone.
+_LEAST_VARIATION = 1e-10
+# Scores that differ by less are equal. Rounding is magnified by the division by the spread.
+_EQUAL_SCORES = 1e-6
+
+
+def standardised(values: Floats, scale: float | None = None) -> Floats:
+    """Standard scores over the labelings, which are the last axis; 0 where nothing varies.
+
+    `scale` is the size of the terms that were summed, if that is not the size of the values.
+    """
+    size = np.abs(values).max(axis=-1, keepdims=True) if scale is None else scale
+    relative = np.divide(values, size, out=np.zeros_like(values), where=size > 0)
+    relative -= relative.mean(axis=-1, keepdims=True)
+    spread = relative.std(axis=-1, keepdims=True)
+    return np.divide(relative, spread, out=np.zeros_like(values), where=spread > _LEAST_VARIATION)
+
+
+def max_statistic(scores: Floats) -> Floats:
+    """Each labeling's largest score, over everything that was tried."""
+    return scores.reshape(-1, scores.shape[-1]).max(axis=0)
+
+
+def permutation_p(observed: Floats, scores: Floats) -> Floats:
+    """The fraction of the labelings' `scores` that reach each value; NaN without shuffles."""
+    if len(scores) == 1:
+        return np.full(np.shape(observed), np.nan)
+    return np.asarray((scores >= np.asarray(observed)[..., None] - _EQUAL_SCORES).mean(axis=-1))
+
+
+def max_statistic_p(scores: Floats) -> float:
+    """The exact p-value of the first labeling's largest score."""
+    peaks = max_statistic(scores)
+    return float(permutation_p(peaks[0], peaks))
+
+
+def holm(p_values: Floats) -> Floats:
+    """The step-down adjustment of Holm (1979), over those that are not NaN."""
+    order, adjusted = np.argsort(p_values)[: np.isfinite(p_values).sum()], p_values.copy()
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def benjamini_hochberg(p_values: Floats) -> Floats:
+    """The adjustment for the false discovery rate along the first axis, over those not NaN."""
+    from scipy.stats import false_discovery_control
+
+    adjusted = p_values.copy()
+    for column in adjusted.reshape(len(adjusted), -1).T:
+        column[~np.isnan(column)] = false_discovery_control(column[~np.isnan(column)])
+    return adjusted
