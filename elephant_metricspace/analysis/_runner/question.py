@@ -56,4 +56,4 @@ def stack(plan: Plan, records: Records, name: str, blank: Any = np.nan) -> np.nd
     found = {position: each[name] for position, each in records.items() if name in each}
     filler = np.full(np.shape(next(iter(found.values()), blank)), blank)
     rows = np.array([found.get(position, filler) for position in range(plan.size)])
-    return rows.reshape(*plan.sizes.values(), *filler.shape)
+    return rows.reshape((*plan.sizes.values(), *filler.shape))
