@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-import xarray as xr
 
 from ..._core.packed import Floats
 from ..._input.messages import warn
@@ -18,6 +17,7 @@ from .._engine.output import GRID, Output
 from .._engine.problem import Problem
 from .._engine.settings import CLUSTERING_OPTIONS, read_options
 from .._engine.sweep import sweep
+from .._output.accessors import array, number
 from .._output.report import Report, Rows
 from .._output.wording import at_largest, at_point, describe_test, parameters_of
 from .._runner.plan import Experiment
@@ -47,15 +47,10 @@ class AssociationTest(Report):
         "p_value": Output(),
     }
 
-    @property
-    def correlation(self) -> xr.DataArray:
-        """The bias-corrected distance correlation over the grid: 0 by chance, and at most 1."""
-        return self.dataset["correlation"]
-
-    @property
-    def p_value(self) -> float:
-        """The p-value for the whole grid; NaN without shuffles."""
-        return float(self.dataset["p_value"])
+    correlation = array(
+        "The bias-corrected distance correlation over the grid: 0 by chance, and at most 1."
+    )
+    p_value = number("The p-value for the whole grid; NaN without shuffles.")
 
     def _draw(self) -> "Figure":
         from ...plot._tests import against_shuffled_trials

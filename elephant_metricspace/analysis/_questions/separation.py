@@ -18,6 +18,7 @@ from .._engine.design import LABELS, Design, read_blocks, read_classes
 from .._engine.output import Output
 from .._engine.settings import read_settings
 from .._engine.sweep import points_per_block
+from .._output.accessors import array, number
 from .._output.description import attributes, describe_design
 from .._output.report import Report, Rows
 from .._output.wording import describe_difference
@@ -44,15 +45,10 @@ class SeparationTest(Report):
     )
     _COLUMNS = ("separation", "p_value")
 
-    @property
-    def separation(self) -> xr.DataArray:
-        """For each matrix, one minus the mean distance within classes over that of all pairs."""
-        return self.dataset["separation"]
-
-    @property
-    def p_value(self) -> float:
-        """The p-value for the whole stack; NaN without shuffles."""
-        return float(self.dataset["p_value"])
+    separation = array(
+        "For each matrix, one minus the mean distance within classes over that of all pairs."
+    )
+    p_value = number("The p-value for the whole stack; NaN without shuffles.")
 
     def _draw(self) -> "Figure":
         from ...plot._tests import against_shuffles

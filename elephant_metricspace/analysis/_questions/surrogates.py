@@ -16,6 +16,7 @@ from ..._surrogates import KINDS, resampled, transformed
 from ...decoding._resampling import p_value, peaks
 from .._engine.output import GRID, Output
 from .._engine.problem import Problem
+from .._output.accessors import array, number
 from .._output.report import Report, Rows
 from .._output.wording import describe_p
 from .._runner.question import Question, Record
@@ -70,21 +71,16 @@ class SurrogateTest(Report):
         "p_value": Output(),
     }
 
+    information = array(
+        "The information of each surrogate in bits, by ``surrogate`` and grid point."
+    )
+    p_value = number("The p-value of the observed peak against each surrogate's own peak.")
+
     def __init__(self, dataset: xr.Dataset) -> None:
         super().__init__(dataset)
         # `plot.information` names a band of surrogates by this.
         mean = self.dataset["mean"].assign_attrs(surrogate=self.settings["surrogate"])
         self.dataset = self.dataset.assign(mean=mean)
-
-    @property
-    def information(self) -> xr.DataArray:
-        """The information of each surrogate in bits, by ``surrogate`` and grid point."""
-        return self.dataset["information"]
-
-    @property
-    def p_value(self) -> float:
-        """The p-value of the observed peak against each surrogate's own peak."""
-        return float(self.dataset["p_value"])
 
     def _draw(self) -> "Figure":
         from ...plot._tests import against_surrogates

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 import quantities as pq
-import xarray as xr
 
 from ..._core.packed import Floats
 from ..._results import LEVEL
@@ -15,6 +14,7 @@ from ...decoding._separation import separation_scores
 from .._engine.output import GRID, PARTS, Output
 from .._engine.problem import Problem
 from .._engine.sweep import sweep
+from .._output.accessors import array, number
 from .._output.rasters import raster_variables
 from .._output.report import Report, Rows
 from .._output.wording import at_largest, at_point, describe_difference, parameters_of
@@ -48,25 +48,14 @@ class TimeCourse(Report):
     }
     _COLUMNS = ("information", "separation", "p_values")
 
-    @property
-    def information(self) -> xr.DataArray:
-        """The plug-in information H in bits, by the window's ``stop`` and grid point."""
-        return self.dataset["information"]
-
-    @property
-    def separation(self) -> xr.DataArray:
-        """The separation, by the window's ``stop`` and grid point."""
-        return self.dataset["separation"]
-
-    @property
-    def p_values(self) -> xr.DataArray:
-        """Each window's separation test, adjusted for trying all windows and grid points."""
-        return self.dataset["p_values"]
-
-    @property
-    def p_value(self) -> float:
-        """Whether the responses differ in any window."""
-        return float(self.dataset["p_value"])
+    information = array(
+        "The plug-in information H in bits, by the window's ``stop`` and grid point."
+    )
+    separation = array("The separation, by the window's ``stop`` and grid point.")
+    p_values = array(
+        "Each window's separation test, adjusted for trying all windows and grid points."
+    )
+    p_value = number("Whether the responses differ in any window.")
 
     @property
     def latency(self) -> pq.Quantity | None:

@@ -3,13 +3,12 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-import xarray as xr
-
 from ..._results import at_best
 from .._engine.grid import with_units
 from .._engine.output import GRID
 from .._engine.problem import Problem
 from .._engine.statistic import compute
+from .._output.accessors import array, number
 from .._output.report import Report, Rows
 from .._output.wording import parameters_of
 from .._runner.question import Question, Record
@@ -45,85 +44,36 @@ class AnalysisResult(Report):
         if each.dimensions == (GRID,) and each.blank is not False
     )
 
-    @property
-    def separation_p_value(self) -> float:
-        """Whether the responses to the classes differ, over the whole grid: the p to report."""
-        return float(self.dataset["separation_p_value"])
-
-    @property
-    def timing_p_value(self) -> float:
-        """Whether timing adds to the spike count. NaN for several neurons, or ``spike_count``."""
-        return float(self.dataset["timing_p_value"])
-
-    @property
-    def separation(self) -> xr.DataArray:
-        """One minus the mean distance within classes over that of all pairs; 0 by chance."""
-        return self.dataset["separation"]
-
-    @property
-    def class_distances(self) -> xr.DataArray:
-        """The mean distance between different trials of a ``true`` and an ``assigned`` class."""
-        return self.dataset["class_distances"]
-
-    @property
-    def information(self) -> xr.DataArray:
-        """The plug-in information H of the confusion matrix, in bits."""
-        return self.dataset["information"]
-
-    @property
-    def chance(self) -> xr.DataArray:
-        """The mean H over label shuffles."""
-        return self.dataset["chance"]
-
-    @property
-    def corrected(self) -> xr.DataArray:
-        """H after the chosen bias correction; it can be negative."""
-        return self.dataset["corrected"]
-
-    @property
-    def normalized(self) -> xr.DataArray:
-        """H over the logarithm of the number of classes."""
-        return self.dataset["normalized"]
-
-    @property
-    def p_values(self) -> xr.DataArray:
-        """The p-value of H at each grid point, valid for a point chosen before seeing the data."""
-        return self.dataset["p_values"]
-
-    @property
-    def accuracy(self) -> xr.DataArray:
-        """The fraction of trials assigned to their own class."""
-        return self.dataset["accuracy"]
-
-    @property
-    def confusion(self) -> xr.DataArray:
-        """Counts of trials, by grid point, ``true`` class and ``assigned`` class."""
-        return self.dataset["confusion"]
-
-    @property
-    def dimension_index(self) -> xr.DataArray:
-        """The dimension index of all trials; see `Embedding`."""
-        return self.dataset["dimension_index"]
-
-    @property
-    def class_dimension_index(self) -> xr.DataArray:
-        """The dimension index of each ``true`` class on its own."""
-        return self.dataset["class_dimension_index"]
-
-    @property
-    def p_value(self) -> float:
-        """The p-value of the peak of H. `separation_p_value` finds far more effects."""
-        return float(self.dataset["p_value"])
+    separation_p_value = number(
+        "Whether the responses to the classes differ, over the whole grid: the p to report."
+    )
+    timing_p_value = number(
+        "Whether timing adds to the spike count. NaN for several neurons, or ``spike_count``."
+    )
+    separation = array(
+        "One minus the mean distance within classes over that of all pairs; 0 by chance."
+    )
+    class_distances = array(
+        "The mean distance between different trials of a ``true`` and an ``assigned`` class."
+    )
+    information = array("The plug-in information H of the confusion matrix, in bits.")
+    chance = array("The mean H over label shuffles.")
+    corrected = array("H after the chosen bias correction; it can be negative.")
+    normalized = array("H over the logarithm of the number of classes.")
+    p_values = array(
+        "The p-value of H at each grid point, valid for a point chosen before seeing the data."
+    )
+    accuracy = array("The fraction of trials assigned to their own class.")
+    confusion = array("Counts of trials, by grid point, ``true`` class and ``assigned`` class.")
+    dimension_index = array("The dimension index of all trials; see `Embedding`.")
+    class_dimension_index = array("The dimension index of each ``true`` class on its own.")
+    p_value = number("The p-value of the peak of H. `separation_p_value` finds far more effects.")
+    corrected_peak = number("The peak minus the mean of the shuffles' peaks.")
 
     @property
     def peak(self) -> float:
         """The largest H on the grid."""
         return float(self.information.max())
-
-    @property
-    def corrected_peak(self) -> float:
-        """The peak minus the mean of the shuffles' peaks."""
-        return float(self.dataset["corrected_peak"])
 
     @property
     def best_parameters(self) -> dict[str, Any]:

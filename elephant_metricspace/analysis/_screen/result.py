@@ -9,6 +9,7 @@ import xarray as xr
 from ..._results import LEVEL
 from ...metrics._table import COUNT, METRICS
 from .._engine.grid import precision_rates, with_units
+from .._output.accessors import array
 from .._output.report import Report, Rows
 from .._output.storage import PathLike, write_csv
 from .._statistics import OUTPUTS
@@ -35,6 +36,8 @@ class Screening(Report):
     _KIND = "screening"
     _OUTPUTS: ClassVar = {name: output.repeated() for name, output in _KEPT.items()}
 
+    information = array("Each neuron's information over the grid, in bits.")
+
     @property
     def table(self) -> pd.DataFrame:
         """A row for each neuron.
@@ -56,11 +59,6 @@ class Screening(Report):
                 names += [name, output.adjusted] if output.adjusted else [name]
         names += ["extent_start", "extent_stop"]
         return pd.DataFrame({name: data[name].values.tolist() for name in names if name in data})
-
-    @property
-    def information(self) -> xr.DataArray:
-        """Each neuron's information over the grid, in bits."""
-        return self.dataset["information"]
 
     @property
     def population(self) -> pd.DataFrame:

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from ...._input.messages import glimpse
 from ..._engine.output import PARTS, Output
+from ..._output.accessors import array, number
 from ..._output.report import Report, Rows
 from ..._output.wording import describe_test
 
@@ -38,35 +38,18 @@ class PopulationDecoding(Report):
         "size_curve_spread": Output(("size",)),
     }
 
-    @property
-    def accuracy(self) -> float:
-        """The fraction of held-out trials that were assigned to their own class."""
-        return float(self.dataset["accuracy"])
-
-    @property
-    def confusion(self) -> xr.DataArray:
-        """Counts of held-out trials, by ``true`` and ``assigned`` class."""
-        return self.dataset["confusion"]
-
-    @property
-    def information(self) -> float:
-        """The plug-in information of `confusion`, in bits. It is not corrected for chance."""
-        return float(self.dataset["information"])
-
-    @property
-    def p_value(self) -> float:
-        """Whether the population's responses to the classes differ; NaN without shuffles."""
-        return float(self.dataset["p_value"])
-
-    @property
-    def weights(self) -> xr.DataArray:
-        """Each neuron's share of the decoder's weight, over all folds. A weight is no test."""
-        return self.dataset["weights"]
-
-    @property
-    def size_curve(self) -> xr.DataArray:
-        """The mean held-out accuracy of random sets of neurons, by their ``size``."""
-        return self.dataset["size_curve"]
+    accuracy = number("The fraction of held-out trials that were assigned to their own class.")
+    confusion = array("Counts of held-out trials, by ``true`` and ``assigned`` class.")
+    information = number(
+        "The plug-in information of `confusion`, in bits. It is not corrected for chance."
+    )
+    p_value = number(
+        "Whether the population's responses to the classes differ; NaN without shuffles."
+    )
+    weights = array(
+        "Each neuron's share of the decoder's weight, over all folds. A weight is no test."
+    )
+    size_curve = array("The mean held-out accuracy of random sets of neurons, by their ``size``.")
 
     def _table(self) -> pd.DataFrame:
         return self.weights.to_dataframe("weight").reset_index()
