@@ -1,12 +1,13 @@
 """Writes netCDF and CSV files so that a failure never harms an earlier file."""
 
+import io
 import os
 import re
 import secrets
 import shutil
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +58,12 @@ def write_netcdf(dataset: xr.Dataset, path: PathLike) -> None:
         names = dataset["class_name"].values
         dataset = dataset.assign_coords(true=names, assigned=names)
     # Built in memory, since HDF5 can take the process down with it when a disk fills up.
-    content = dataset.to_netcdf(engine="h5netcdf")
+    content = io.BytesIO()
+    # With a Dask client open, xarray's own lock would be the cluster's, which fails on a buffer.
+    with closing(xr.backends.H5NetCDFStore.open(content, mode="w", lock=False)) as store:
+        dataset.dump_to_store(store)
     with replacing(path) as temporary:
-        temporary.write_bytes(content)
+        temporary.write_bytes(content.getbuffer())
 
 
 def write_csv(table: pd.DataFrame, path: PathLike) -> None:

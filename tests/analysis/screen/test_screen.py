@@ -130,7 +130,7 @@ def test_silent_partial_and_failing_neurons_keep_their_rows():
     assert "limit of spike_motif_distance" in table.loc["dense", "error"]
     assert table["p_adjusted"].isna().tolist() == [False, False, True, True, False]
     assert "1 silent and 2 failed" in str(screen)
-    assert "1 neuron(s) have only some of them, at least 15" in " ".join(str(screen).split())
+    assert "1 neuron(s) have only some of the trials, at least 15" in " ".join(str(screen).split())
     assert screen.plot().images[0].get_array().shape == (5, 3)
 
 
