@@ -1,0 +1,1 @@
+"""Products with the van Rossum inner products of trials, without their matrix."""

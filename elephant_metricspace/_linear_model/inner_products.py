@@ -1,0 +1,97 @@
+"""The trials' inner products ``S`` at each time constant, as an operator."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from .._core.linear_model.walks import Spikes, Walk, products, quadratic_forms
+from .._core.packed import Floats, Integers, Trains
+from .._core.runtime.threads import steps
+
+#: The most bytes of decays, or of matrices, that are kept from one batch of draws to the next.
+KEPT_BYTES = 2**26
+_COLUMNS_AT_ONCE = 256
+
+
+def in_time_order(trains: Trains, amplitudes: Floats | None = None) -> Spikes:
+    """The spikes of all the trains."""
+    order = np.argsort(trains.times)
+    amplitudes = None if amplitudes is None else amplitudes[order]
+    return Spikes(trains.times[order], trains.owners[order], amplitudes)
+
+
+class InnerProducts:
+    """``S``, of trains that are multiplied by their `scales`.
+
+    Where spikes carry vectors, ``S`` is the sum over their components. Each of the `channels`
+    gives the spikes with one component as amplitudes, when called, so that only one is held.
+
+    Methods that take `groups`, a code for each trial, leave out the pairs from different groups.
+    """
+
+    def __init__(
+        self, channels: Sequence[Callable[[], Spikes]], scales: Floats, taus: Floats
+    ) -> None:
+        self.taus, self.size, self._scales, self._channels = taus, len(scales), scales, channels
+        #: The steps of one walk, and for each trial a bound on its inner product with itself.
+        self.n_steps, self.bounds = 0, np.zeros(self.size)
+        for channel in channels:
+            _, owners, amplitudes = channel()
+            sizes = None if amplitudes is None else np.abs(amplitudes)
+            self.n_steps += len(owners)
+            self.bounds += (scales * np.bincount(owners, sizes, self.size)) ** 2
+        self._kept_walks: dict[bytes | None, list[Walk]] = {}
+
+    @cached_property
+    def diagonal(self) -> Floats:
+        """``S[i, i]``, of shape ``(trial, tau)``."""
+        return self.times(np.ones((self.size, 1)), np.arange(self.size))[:, :, 0]
+
+    def times(self, columns: Floats, groups: Integers | None = None) -> Floats:
+        """``S @ columns``, of shape ``(trial, tau, column)``."""
+        out = np.zeros((self.size, len(self.taus), columns.shape[1]))
+        if columns.size:
+            scaled = columns * self._scales[:, None]
+            for walk in self._walks(groups):
+                out += products(walk, scaled)
+            out *= self._scales[:, None, None]
+        return out
+
+    def forms(self, factors: Floats, columns: Floats, groups: Integers | None = None) -> Floats:
+        """``w' S w`` by time constant and column, where ``w`` is `factors` times the column."""
+        out = np.zeros((len(self.taus), columns.shape[1]))
+        for walk in self._walks(groups):
+            out += quadratic_forms(walk, factors * self._scales, columns)
+        return out
+
+    def matrices(self, which: slice) -> Floats:
+        """A new array of ``S`` at some time constants, of shape ``(tau, trial, trial)``."""
+        if 8 * len(self.taus) * self.size**2 <= KEPT_BYTES:
+            return self._kept_matrices[which].copy()
+        return self._matrices(self.taus[which])
+
+    @cached_property
+    def _kept_matrices(self) -> Floats:
+        return self._matrices(self.taus)
+
+    def _matrices(self, taus: Floats) -> Floats:
+        out = np.zeros((len(taus), self.size, self.size))
+        for channel in steps(self._channels):
+            walk = Walk.through(channel(), taus, None)
+            for first in steps(range(0, self.size, _COLUMNS_AT_ONCE)):
+                part = out[:, :, first : first + _COLUMNS_AT_ONCE]
+                columns = np.eye(self.size, part.shape[2], -first) * self._scales[:, None]
+                part += products(walk, columns).swapaxes(0, 1)
+        out *= self._scales[:, None]
+        return out
+
+    def _walks(self, groups: Integers | None) -> Iterator[Walk]:
+        key = None if groups is None else groups.tobytes()
+        keeps = 8 * len(self.taus) * self.n_steps * (len(self._kept_walks) + 1) <= KEPT_BYTES
+        if keeps and key not in self._kept_walks:
+            walks = [Walk.through(channel(), self.taus, groups) for channel in self._channels]
+            self._kept_walks[key] = walks
+        if key in self._kept_walks:
+            return steps(self._kept_walks[key])
+        return (Walk.through(channel(), self.taus, groups) for channel in steps(self._channels))
