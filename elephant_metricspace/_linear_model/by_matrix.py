@@ -22,15 +22,22 @@ def matrix_bytes(n_trials: int) -> int:
 
 
 class ByMatrix:
-    """The model's draws, in time proportional to the pairs of trials."""
+    """The model's sums, in time proportional to the pairs of trials."""
 
     def __init__(self, products: InnerProducts, contrast: Contrast) -> None:
         self._products, self._contrast = products, contrast
 
     def cost(self, *, rotating: bool) -> float:
         """Roughly the multiplications for one draw at one time constant, among a thousand."""
-        size = self._products.size
-        return size * ((2 * size if rotating else size) + self._products.n_steps / 100)
+        products = self._products
+        # Matrices that are not kept are built again for each batch of draws.
+        building = products.n_spikes / (200 if products.keeps_matrices else 60)
+        return products.size * ((4 if rotating else 1.5) * products.size + building)
+
+    def row_sums(self) -> Floats:
+        """The row sums of ``W * G``, of shape ``(trial, tau)``."""
+        weights = self._contrast.matrix()
+        return self._at_each_tau(lambda stack: np.einsum("tij,ij->ti", stack, weights)).T
 
     def flipped(self, signs: NDArray[Any], sizes: Floats) -> Floats:
         """``s' (W * G) s`` for ``s = sizes * signs[:, draw]``, by time constant and draw."""
@@ -52,14 +59,14 @@ class ByMatrix:
         weights, orders = self._contrast.matrix(), places.astype(np.int32)
         return self._at_each_tau(lambda stack: 2 * shuffled_products(stack, weights, orders))
 
-    def _at_each_tau(self, draws: Callable[[Floats], Floats]) -> Floats:
-        """Apply `draws` to stacks of ``G``, of which only one is held at a time."""
+    def _at_each_tau(self, sums: Callable[[Floats], Floats]) -> Floats:
+        """Apply `sums` to stacks of ``G``, of which only one is held at a time."""
         n_at_once, found = max(1, KEPT_BYTES // (8 * self._products.size**2)), []
         for first in steps(range(0, len(self._products.taus), n_at_once)):
             with portion(0.0, 0.3):
                 stack = self._residual(slice(first, first + n_at_once))
             with portion(0.3, 1.0):
-                found.append(draws(stack))
+                found.append(sums(stack))
             del stack
         return np.concatenate(found)
 

@@ -90,7 +90,9 @@ class ByWalks:
         return out
 
     def _batches(self, n_draws: int) -> list[slice]:
-        size = max(_LEAST_DRAWS_AT_ONCE, _WEIGHTS_AT_ONCE // self._products.size // WIDTH * WIDTH)
+        # With very many spikes the walks are prepared anew for each batch, so take larger ones.
+        n_weights = max(_WEIGHTS_AT_ONCE, min(self._products.n_steps, 32 * _WEIGHTS_AT_ONCE))
+        size = max(_LEAST_DRAWS_AT_ONCE, n_weights // self._products.size // WIDTH * WIDTH)
         return [slice(first, first + size) for first in range(0, n_draws, size)]
 
     def _form(self, square: Square) -> Callable[[Floats], Floats]:

@@ -12,6 +12,9 @@ from .._core.packed import Floats, Integers
 
 # A share of a column's sum of squares below this is rounding.
 _NEGLIGIBLE = 1e-10
+# A trial of which Z leaves less, as with a wild value of a covariate, is fitted wholly. What is
+# left of it says next to nothing, and scaling that up would cost most digits.
+_LEAST_FREEDOM = 1e-3
 
 
 def numbered(codes: Integers) -> Integers:
@@ -131,6 +134,11 @@ class Contrast:
     def of_columns(cls, allowed: Floats, tested: Floats) -> Self:
         """Z and X are any columns, which may depend on each other."""
         confounds = Confounds(orthonormal(_of_length_one(allowed)))
+        fitted = np.flatnonzero(confounds.free & (confounds.freedom < _LEAST_FREEDOM))
+        if len(fitted):
+            alone = np.arange(len(allowed))[:, None] == fitted
+            added = orthonormal(_of_length_one(confounds.residual(1.0 * alone)))
+            confounds = Confounds(np.hstack([confounds.basis, added]))
         added = confounds.residual(confounds.residual(_of_length_one(tested)))
         return cls(confounds, orthonormal(added))
 

@@ -4,14 +4,16 @@ Under the null hypothesis, each neuron's share of the spikes at each time is the
 classes. A spike carries the vector that marks its neuron, less the mean of those near it in time.
 """
 
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.linear_model.walks import Spikes
-from .._core.packed import Floats, Integers
+from .._core.linear_model.marks import Runs, marked_products
+from .._core.linear_model.walks import Spikes, Walk
+from .._core.packed import Floats, Integers, Trains, concatenated_ranges, offsets_from
+from .._core.runtime.threads import steps
 from .._input.responses import Responses
-from .contrast import Contrast
+from .contrast import Contrast, numbered
 from .inner_products import InnerProducts
 from .model import FittedModel, LinearModel
 
@@ -23,28 +25,48 @@ def identity_model(
 ) -> LinearModel:
     """The model of several neurons, with the blocks as Z and the classes as X."""
     trains = responses.trains
-    active = np.flatnonzero(np.bincount(trains.neurons))
-    if len(active) < 2 or len(np.unique(classes)) < 2:
+    if len(np.unique(trains.neurons)) < 2 or len(np.unique(classes)) < 2:
         return LinearModel(taus)
-    order = np.argsort(trains.times)
-    times, owners, neurons = trains.times[order], trains.owners[order], trains.neurons[order]
-    runs = _runs(times, responses.tolerance)
-    run_sizes = np.bincount(runs)
-
-    def component(neuron: int) -> Spikes:
-        own = neurons == neuron
-        amplitudes = own - np.bincount(runs, own)[runs] / run_sizes[runs]
-        matter = np.flatnonzero(amplitudes)  # Among many neurons, most runs lack this one.
-        return Spikes(times[matter], owners[matter], amplitudes[matter])
-
-    ones, scale = np.ones(trains.size), 1.0
-    if len(active) == 2:  # One component is minus the other.
-        active, scale = active[:1], np.sqrt(2)
-    products = InnerProducts(
-        [partial(component, each) for each in active.tolist()], scale * ones, taus
-    )
-    contrast = Contrast.of_classes(ones, classes, blocks)
+    contrast = Contrast.of_classes(np.ones(trains.size), classes, blocks)
+    products = Marked(trains, responses.tolerance, taus)
     return FittedModel(products, contrast, np.arange(trains.size), classes)
+
+
+class Marked(InnerProducts):
+    """``S`` with each pair of spikes weighted by the product of their vectors."""
+
+    def __init__(self, trains: Trains, tolerance: float, taus: Floats) -> None:
+        order = np.argsort(trains.times)
+        spikes = Spikes(trains.times[order], trains.owners[order])
+        super().__init__(spikes, np.ones(trains.size), taus)
+        self._neurons = numbered(trains.neurons)[order]
+        self._n_neurons = int(self._neurons.max()) + 1
+        runs = numbered(_runs(spikes.times, tolerance))
+        self._sizes = np.bincount(runs)
+        entries, counts = np.unique(runs * self._n_neurons + self._neurons, return_counts=True)
+        self._run_of_entry, neurons = np.divmod(entries, self._n_neurons)
+        sizes = self._sizes[self._run_of_entry]
+        firsts = offsets_from(np.bincount(self._run_of_entry))
+        self._runs = Runs(offsets_from(self._sizes), firsts, neurons, counts / sizes)
+        if self._n_neurons > 2:
+            self.n_steps = int(sizes.sum())
+
+    def _components(self) -> Iterator[Spikes]:
+        # Of two neurons, one component is minus the other.
+        n_components, factor = (1, np.sqrt(2)) if self._n_neurons == 2 else (self._n_neurons, 1.0)
+        times, owners, _ = self._spikes
+        for neuron in steps(range(n_components)):
+            # It is 0 in a run without this neuron, and among many neurons most runs are such.
+            entries = np.flatnonzero(self._runs.neurons == neuron)
+            runs = self._run_of_entry[entries]
+            spikes = concatenated_ranges(self._runs.starts[runs], self._sizes[runs])
+            shares = self._runs.shares[entries].repeat(self._sizes[runs])
+            amplitudes = factor * ((self._neurons[spikes] == neuron) - shares)
+            yield Spikes(times[spikes], owners[spikes], amplitudes)
+
+    def _matrices(self, taus: Floats) -> Floats:
+        decays = Walk.through(self._spikes, taus, None).decays
+        return marked_products(self._spikes.owners, self._neurons, self._runs, decays, self.size)
 
 
 def _runs(times: Floats, tolerance: float) -> Integers:

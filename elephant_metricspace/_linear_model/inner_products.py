@@ -1,47 +1,43 @@
 """The trials' inner products ``S`` at each time constant, as an operator."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
 
 from .._core.linear_model.walks import Spikes, Walk, products, quadratic_forms
 from .._core.packed import Floats, Integers, Trains
-from .._core.runtime.threads import steps
+from .._core.runtime.threads import portion, steps
 
 #: The most bytes of decays, or of matrices, that are kept from one batch of draws to the next.
 KEPT_BYTES = 2**26
 _COLUMNS_AT_ONCE = 256
 
 
-def in_time_order(trains: Trains, amplitudes: Floats | None = None) -> Spikes:
+def in_time_order(trains: Trains) -> Spikes:
     """The spikes of all the trains."""
     order = np.argsort(trains.times)
-    amplitudes = None if amplitudes is None else amplitudes[order]
-    return Spikes(trains.times[order], trains.owners[order], amplitudes)
+    return Spikes(trains.times[order], trains.owners[order])
 
 
 class InnerProducts:
     """``S``, of trains that are multiplied by their `scales`.
 
-    Where spikes carry vectors, ``S`` is the sum over their components. Each of the `channels`
-    gives the spikes with one component as amplitudes, when called, so that only one is held.
-
     Methods that take `groups`, a code for each trial, leave out the pairs from different groups.
     """
 
-    def __init__(
-        self, channels: Sequence[Callable[[], Spikes]], scales: Floats, taus: Floats
-    ) -> None:
-        self.taus, self.size, self._scales, self._channels = taus, len(scales), scales, channels
-        #: The steps of one walk, and for each trial a bound on its inner product with itself.
-        self.n_steps, self.bounds = 0, np.zeros(self.size)
-        for channel in channels:
-            _, owners, amplitudes = channel()
-            sizes = None if amplitudes is None else np.abs(amplitudes)
-            self.n_steps += len(owners)
-            self.bounds += (scales * np.bincount(owners, sizes, self.size)) ** 2
+    def __init__(self, spikes: Spikes, scales: Floats, taus: Floats) -> None:
+        self.taus, self.size, self._scales, self._spikes = taus, len(scales), scales, spikes
+        #: The spikes, and the steps of a walk, which are more where spikes carry vectors.
+        self.n_spikes = self.n_steps = len(spikes.times)
+        #: For each trial, about the largest that its inner product with itself can be.
+        self.bounds = (scales * np.bincount(spikes.owners, minlength=self.size)) ** 2
         self._kept_walks: dict[bytes | None, list[Walk]] = {}
+
+    @property
+    def keeps_matrices(self) -> bool:
+        """Whether `matrices` are small enough to be computed only once."""
+        return 8 * len(self.taus) * self.size**2 <= KEPT_BYTES
 
     @cached_property
     def diagonal(self) -> Floats:
@@ -67,7 +63,7 @@ class InnerProducts:
 
     def matrices(self, which: slice) -> Floats:
         """A new array of ``S`` at some time constants, of shape ``(tau, trial, trial)``."""
-        if 8 * len(self.taus) * self.size**2 <= KEPT_BYTES:
+        if self.keeps_matrices:
             return self._kept_matrices[which].copy()
         return self._matrices(self.taus[which])
 
@@ -76,22 +72,25 @@ class InnerProducts:
         return self._matrices(self.taus)
 
     def _matrices(self, taus: Floats) -> Floats:
-        out = np.zeros((len(taus), self.size, self.size))
-        for channel in steps(self._channels):
-            walk = Walk.through(channel(), taus, None)
-            for first in steps(range(0, self.size, _COLUMNS_AT_ONCE)):
-                part = out[:, :, first : first + _COLUMNS_AT_ONCE]
-                columns = np.eye(self.size, part.shape[2], -first) * self._scales[:, None]
-                part += products(walk, columns).swapaxes(0, 1)
+        out = np.empty((len(taus), self.size, self.size))
+        walk = Walk.through(self._spikes, taus, None)
+        for first in steps(range(0, self.size, _COLUMNS_AT_ONCE)):
+            part = out[:, :, first : first + _COLUMNS_AT_ONCE]
+            columns = np.eye(self.size, part.shape[2], -first) * self._scales[:, None]
+            part[:] = products(walk, columns).swapaxes(0, 1)
         out *= self._scales[:, None]
         return out
 
-    def _walks(self, groups: Integers | None) -> Iterator[Walk]:
+    def _components(self) -> Iterator[Spikes]:
+        """Where spikes carry vectors, ``S`` is a sum over their components, taken as amplitudes."""
+        yield self._spikes
+
+    def _walks(self, groups: Integers | None) -> Iterable[Walk]:
         key = None if groups is None else groups.tobytes()
-        keeps = 8 * len(self.taus) * self.n_steps * (len(self._kept_walks) + 1) <= KEPT_BYTES
-        if keeps and key not in self._kept_walks:
-            walks = [Walk.through(channel(), self.taus, groups) for channel in self._channels]
-            self._kept_walks[key] = walks
-        if key in self._kept_walks:
-            return steps(self._kept_walks[key])
-        return (Walk.through(channel(), self.taus, groups) for channel in steps(self._channels))
+        if key not in self._kept_walks:
+            walks = (Walk.through(spikes, self.taus, groups) for spikes in self._components())
+            if 8 * len(self.taus) * self.n_steps * (len(self._kept_walks) + 1) > KEPT_BYTES:
+                return walks
+            with portion(0.0, 0.0):
+                self._kept_walks[key] = list(walks)
+        return steps(self._kept_walks[key])

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.packed import Floats, Integers
+from .._core.runtime.threads import portion
 from .by_matrix import ByMatrix
 from .by_walks import ByWalks
 from .contrast import Contrast, in_groups, numbered
@@ -66,7 +67,8 @@ class FittedModel(LinearModel):
 
     @cached_property
     def _row_sums(self) -> Floats:
-        return self._walks.row_sums()
+        with portion(0.0, 0.0):
+            return self._method(rotating=False).row_sums()
 
     @property
     def signal(self) -> Floats:
@@ -97,8 +99,8 @@ class FittedModel(LinearModel):
         return self._cleaned(self._method(rotating=True).rotated(places))
 
     def _method(self, *, rotating: bool) -> ByWalks | ByMatrix:
-        """The walks, unless matrices are much faster. It does not depend on the batch of draws."""
-        if 2 * self._matrix.cost(rotating=rotating) < self._walks.cost(rotating=rotating):
+        """The walks, unless matrices are faster. It does not depend on the batch of draws."""
+        if self._matrix.cost(rotating=rotating) < self._walks.cost(rotating=rotating):
             return self._matrix
         return self._walks
 

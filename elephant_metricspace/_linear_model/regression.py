@@ -18,7 +18,7 @@ class Regression:
 
     def __init__(self, trains: Trains, taus: Floats) -> None:
         spikes = in_time_order(trains)
-        self._products = InnerProducts([lambda: spikes], np.ones(trains.size), taus)
+        self._products = InnerProducts(spikes, np.ones(trains.size), taus)
 
     def models(self, contrasts: Sequence[Contrast], cells: Integers) -> list[LinearModel]:
         """A model for each contrast. Trials share a code in `cells` if they share all levels."""

@@ -30,8 +30,8 @@ class Flattened(InnerProducts):
         #: The root of each count.
         self.roots = np.sqrt(counts)
         spikes = in_time_order(trains.take(self.trials))
-        super().__init__([lambda: spikes], 1 / self.roots, taus)
-        self._plain = InnerProducts([lambda: spikes], 1 / self.roots, taus)
+        super().__init__(spikes, 1 / self.roots, taus)
+        self._plain = InnerProducts(spikes, 1 / self.roots, taus)
         step = clock_step(trains, tolerance)
         if step:
             each, itself = _with_even_ticks(trains.times, window, step, tolerance, taus)
@@ -110,7 +110,7 @@ def baseline_model(trains: Trains, baselines: Trains, taus: Floats) -> LinearMod
     owners = np.concatenate([trains.owners, baselines.owners])[order]
     spikes = Spikes(times[order], owners, np.where(order < len(trains.times), 1.0, -1.0))
     ones = np.ones(trains.size)
-    return _against_zero(InnerProducts([lambda: spikes], ones, taus), ones, np.arange(trains.size))
+    return _against_zero(InnerProducts(spikes, ones, taus), ones, np.arange(trains.size))
 
 
 def _against_zero(products: InnerProducts, column: Floats, trials: Integers) -> LinearModel:

@@ -22,5 +22,5 @@ def shape_model(
         return LinearModel(taus)
     roots = np.sqrt(trains.counts[trials])
     spikes = in_time_order(trains._replace(offsets=np.append(0, trains.offsets[trials + 1])))
-    products = InnerProducts([lambda: spikes], 1 / roots, taus)
+    products = InnerProducts(spikes, 1 / roots, taus)
     return FittedModel(products, Contrast.of_classes(roots, classes, blocks), trials, classes)

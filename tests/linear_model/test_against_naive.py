@@ -61,8 +61,9 @@ class TestEachMethod:
         rng = np.random.default_rng(n_neurons)
         classes, blocks = np.arange(15) % 3, n_blocks and rng.integers(n_blocks, size=15)
         trials = [poisson(rng, n_neurons, 6 / n_neurons) for _ in classes]
-        model = lm.identity_model(responses(trials), classes, blocks, WITH_COUNT)
-        assert_same(model, naive.identity(trials, classes, blocks, WITH_COUNT), rng, 15, blocks)
+        taus = np.append(1e-4, WITH_COUNT)
+        model = lm.identity_model(responses(trials), classes, blocks, taus)
+        assert_same(model, naive.identity(trials, classes, blocks, taus), rng, 15, blocks)
 
     def test_factors_and_a_covariate(self):
         rng = np.random.default_rng(0)
@@ -125,14 +126,11 @@ def test_tiny_designs_on_a_coarse_clock(trials, blocked):
     assert_same(model, naive.shape(trains, classes, blocks, TAUS), rng, len(trains), blocks)
 
 
-@pytest.mark.usefixtures("method", "on_several_threads")
-def test_threads():
-    rng = np.random.default_rng(0)
-    trains, classes, taus = (
-        poisson(rng, 20, 2),
-        np.arange(20) % 3,
-        np.array([0.01, 0.03, 0.06, 0.5]),
-    )
-    model, signs = lm.shape_model(packed(trains), classes, None, taus), random_signs(rng, 99, 20)
-    expected = naive.shape(trains, classes, None, taus).flipped(signs)
-    np.testing.assert_allclose(model.flipped(signs), expected, atol=1e-10)
+@pytest.mark.usefixtures("on_several_threads")
+@pytest.mark.parametrize("name", ["_walks", "_matrix"])
+def test_threads(name, monkeypatch):
+    monkeypatch.setattr(FittedModel, "_method", lambda self, rotating: getattr(self, name))
+    rng, classes, taus = np.random.default_rng(0), np.arange(20) % 3, np.array([0.01, 0.03, 0.5])
+    trials = [poisson(rng, 3) for _ in classes]
+    model = lm.identity_model(responses(trials), classes, None, taus)
+    assert_same(model, naive.identity(trials, classes, None, taus), rng, 20)

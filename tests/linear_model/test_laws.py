@@ -76,6 +76,17 @@ def test_draws_that_change_nothing_tie_with_the_signal():
     assert np.array_equal(model.flipped(-np.ones((1, 12)))[:, 0], model.signal)
 
 
+@pytest.mark.parametrize("wild", [1e3, 1e5, 1e9])
+def test_a_wild_value_of_a_covariate_only_costs_its_trial(wild):
+    rng = np.random.default_rng(0)
+    regression, signs = lm.Regression(packed(poisson(rng, 12)), TAUS), random_signs(rng, 5, 12)
+    alone = np.column_stack([np.ones(12), np.arange(12) == 0])
+    nearly = np.column_stack([np.ones(12), np.append(wild, rng.normal(size=11))])
+    contrasts = [lm.Contrast.of_columns(z, CLASSES[:, None] * 1.0) for z in (alone, nearly)]
+    spreads = [model.flipped(signs).std() for model in regression.models(contrasts, CLASSES)]
+    assert spreads[1] == pytest.approx(spreads[0], rel=0.5)
+
+
 class TestNothingToSay:
     @pytest.mark.parametrize(
         "counts", [[0] * 12, [3, 0, 0] * 4, [1, 2, 3] + [0] * 9], ids=["none", "one class", "three"]
