@@ -7,8 +7,9 @@ from urllib.parse import unquote
 import numpy as np
 import pooch
 import pytest
+import quantities as pq
 
-from elephant_metricspace import cut_trials, datasets
+from elephant_metricspace import cut_trials, datasets, io
 
 from .io.helpers import names_of, notes_of, spike_counts, window
 
@@ -33,7 +34,7 @@ def server(data, tmp_path, monkeypatch):
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as http:
         threading.Thread(target=http.serve_forever, args=(0.01,)).start()
-        monkeypatch.setattr(datasets, "_HOST", f"http://127.0.0.1:{http.server_port}")
+        monkeypatch.setattr(datasets._files, "_HOST", f"http://127.0.0.1:{http.server_port}")
         monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache" / name)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("ELEPHANT_METRICSPACE_DATA", raising=False)
@@ -48,6 +49,7 @@ def server(data, tmp_path, monkeypatch):
         ("phase", 256, 2, 4567, "Aronov et al. 2003"),
         ("phase_small", 16, 2, 325, "Aronov et al. 2003"),
         ("synth", 80, 1, 1599, "Weill Cornell"),
+        ("inforate_rep", 128, 1, 40323, "Reinagel & Reid 2000"),
         ("motor_cortex", 1, 2, 20044, "Riehle"),
         ("temporal_lobe", 1, 35, 214278, "Zheng et al. 2022"),
     ],
@@ -112,3 +114,39 @@ def test_motor_cortex_is_ready_to_cut():
     assert "Riehle" in trials.block.annotations["credit"]
     lengths = (recorded.times + recorded.durations - events.times).magnitude
     np.testing.assert_allclose([lengths.min(), lengths.max()], [1.206, 2.525])
+
+
+def test_objects_comes_by_session(server, data):
+    sessions = datasets.load_sessions("objects")
+    assert len(server.requests) == 132
+    assert "/NeuroDecodeR/826e2119a69d7879c3f58c75854272324dead2a7/" in server.requests[0]
+    assert list(sessions) == [str(number) for number in range(1001, 1022)]
+    assert len({name for block in sessions.values() for name in names_of(block)}) == 132
+    assert sum(sum(spike_counts(block)) for block in sessions.values()) == 603003
+
+    block = sessions["1006"]
+    assert "Zhang et al. 2011" in block.annotations["credit"]
+    trains = [trial.spiketrains[2] for trial in block.segments]
+    assert (trains[0].name, trains[0].annotations) == ("1006_02B", {"channel": 2, "cluster": "B"})
+    assert (trains[0].t_start, trains[0].t_stop) == (-0.5 * pq.s, 0.5 * pq.s)
+    assert trains[0].t_stop is not trains[1].t_stop
+    assert trains[0].annotations is not trains[1].annotations
+    path = data / "objects" / "bp1006spk_02B_raster_data.mat"
+    for note, field in (("object", "stimulus_ID"), ("position", "stimulus_position")):
+        labels = f"raster_labels.{field}"
+        read = io.read_matlab(
+            path, "raster_data", bin_size=1 * pq.ms, t_start=-0.5 * pq.s, labels=labels
+        )
+        assert notes_of(block, note) == notes_of(read)
+    assert notes_of(block) == notes_of(block, "object")
+    for train, trial in zip(trains, read.segments, strict=True):
+        np.testing.assert_allclose(train.magnitude, trial.spiketrains[0].magnitude, atol=1e-12)
+
+
+def test_each_loader_points_to_the_other():
+    with pytest.raises(ValueError, match=r"Use load_sessions\('objects'\)"):
+        datasets.load("objects")
+    with pytest.raises(ValueError, match=r"Use load\('taste'\)"):
+        datasets.load_sessions("taste")
+    with pytest.raises(ValueError, match="'objects'; got 'object'"):
+        datasets.load_sessions("object")

@@ -1,49 +1,20 @@
 """Public recordings, downloaded once and checked against their SHA-256."""
 
-import hashlib
-import os
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import quote
 
 import neo
 import numpy as np
 import quantities as pq
 
-from ._input.messages import check_choice
-from ._trials.events import find_events
-from .io import read_nwb, read_recording, read_statoolkit
+from .._input.messages import check_choice
+from .._trials.events import find_events
+from ..io import read_nwb, read_recording, read_statoolkit
+from ._files import checksums, fetch
+from ._objects import read_objects
 
-__all__ = ["load"]
-
-_HOST = "https://raw.githubusercontent.com"
-_LOCAL_COPY = "ELEPHANT_METRICSPACE_DATA"
-
-# The repository, commit and path that each folder of a local copy comes from.
-_ORIGINS = {
-    "statoolkit": "iandol/spikes/e0f963b957d97d1cd5055a9fcd80d54b45da6079/spike/data",
-    "motor_cortex": (
-        "ReScience-Archives/Rostami-Ito-Denker-Gruen-2017/"
-        "e5b9dcdd96abe8ea4e89c2c7368ae749e5d999fb/data"
-    ),
-    "nwb": "pynapple-org/pynapple/d855ec089e5c540eff9ec18ea1d39e10a6a28d5e/docs/examples/nwb-files",
-}
-_SHA256 = {
-    "phase.stad": "37d538bb23403e1a89e02a5567985f7c49238d4d7090db12d21884ae640776f1",
-    "phase.stam": "85d3e7fb1c6496e382123808d893eeebd6b44eea453fa5c0069ad557bad0103f",
-    "phase_small.stad": "c071be43e4668081621f0873bf20c8fff6d18cb381d2794a419374be29e79514",
-    "phase_small.stam": "85977341a6218d9fb1b259ff403bc77f4f7fc0e2286fec76614af541bb81a4fb",
-    "sub-4_ses-4_ecephys+image.nwb": (
-        "1f6d811347d83d9693ce824bded9d73f5c88d8542e78069211da52381153f046"
-    ),
-    "synth.stad": "9460128531755477fd95037871b6c0d2ec61ec723f8c63038943295e7fb5a649",
-    "synth.stam": "90063ed1cf3a4efafd9e3f3e6724c5cb822204ca59ae163d0b48393935cc9cb3",
-    "taste.stad": "429eb6b709074ebf295fee879c71a81233ca6b9d265125c4732c7aa28cc9042e",
-    "taste.stam": "1e535be5e16968ac6d76688a47e351a1c13996d9857adbc3d19067b4214dd2cf",
-    "winny131_23.gdf": "5e68704e63809fcd551e9e309a788d0728e98e2dab68a151a08370c1bae33e41",
-}
+__all__ = ["load", "load_sessions"]
 
 
 @dataclass(frozen=True)
@@ -85,6 +56,10 @@ def _read_motor_cortex(path: Path) -> neo.Block:
 
 _DI_LORENZO = "Di Lorenzo & Victor 2003, doi:10.1152/jn.00177.2003; "
 _ARONOV = "Aronov et al. 2003, doi:10.1152/jn.00826.2002; "
+_ZHANG = (
+    "Zhang et al. 2011, Object decoding with attention in inferior temporal cortex, PNAS; "
+    "recorded by Ying Zhang in Robert Desimone's lab, and distributed with NeuroDecodeR"
+)
 _DATASETS = {
     "taste": _toolkit_sample("taste", "One neuron, 4 tastants, 16 trials each", _DI_LORENZO),
     "phase": _toolkit_sample("phase", "Two V1 neurons, 4 spatial phases, 64 trials each", _ARONOV),
@@ -92,6 +67,11 @@ _DATASETS = {
         "phase_small", "Two V1 neurons, 4 spatial phases, 4 trials each", _ARONOV
     ),
     "synth": _toolkit_sample("synth", "One simulated neuron, 4 phases, 20 trials each"),
+    "inforate_rep": _toolkit_sample(
+        "inforate_rep",
+        "One simulated train of 8 s, repeated 128 times with a jitter of 0.6 ms",
+        "After Reinagel & Reid 2000; ",
+    ),
     "motor_cortex": _Dataset(
         "motor_cortex",
         ("winny131_23.gdf",),
@@ -120,10 +100,10 @@ def load(name: str) -> neo.Block:
     Parameters
     ----------
     name : str
-        ``"taste"``, ``"phase"``, ``"phase_small"`` and ``"synth"`` have one Segment per trial,
-        with the annotation ``"stimulus"``. The others are one Segment for `cut_trials`:
-        ``"motor_cortex"`` with the Event ``"trial_start"``, and ``"temporal_lobe"`` (which needs
-        pynwb) with the Epoch ``"encoding_table"``.
+        ``"taste"``, ``"phase"``, ``"phase_small"``, ``"synth"`` and ``"inforate_rep"`` have one
+        Segment per trial, with the annotation ``"stimulus"``. The others are one Segment for
+        `cut_trials`: ``"motor_cortex"`` with the Event ``"trial_start"``, and ``"temporal_lobe"``
+        (which needs pynwb) with the Epoch ``"encoding_table"``.
 
     Returns
     -------
@@ -142,46 +122,45 @@ def load(name: str) -> neo.Block:
     >>> len(block.segments), block.segments[0].annotations["stimulus"]  # doctest: +SKIP
     (64, 'NaCl')
     """
+    if isinstance(name, str) and name == "objects":
+        raise ValueError("'objects' has several sessions. Use load_sessions('objects').")
     check_choice(name, "name", _DATASETS)
     dataset = _DATASETS[name]
-    block = dataset.read(_local_copy(dataset) or _download(dataset))
+    block = dataset.read(fetch(dataset.folder, dataset.files)[0])
     block.name, block.description = name, dataset.description
     block.annotate(credit=dataset.credit, license=dataset.license)
     return block
 
 
-def _local_copy(dataset: _Dataset) -> Path | None:
-    if not (root := os.environ.get(_LOCAL_COPY)):
-        return None
-    paths = [Path(root).expanduser() / dataset.folder / file for file in dataset.files]
-    if not all(path.is_file() for path in paths):
-        return None
-    for path in paths:
-        if hashlib.sha256(path.read_bytes()).hexdigest() != _SHA256[path.name]:
-            raise ValueError(
-                f"{path} differs from the published file: its SHA-256 does not match. Replace it "
-                f"with {_address(dataset, path.name)}, or unset {_LOCAL_COPY}."
-            )
-    return paths[0]
+def load_sessions(name: str) -> dict[str, neo.Block]:
+    """Load a public recording of several sessions, downloading it on first use as `load` does.
 
+    Parameters
+    ----------
+    name : str
+        ``"objects"`` has 132 neurons of monkey inferior temporal cortex, from 21 sessions. Each
+        trial runs from -0.5 to 0.5 s around a picture's onset, and has the annotations
+        ``"object"`` (also as ``"stimulus"``) and ``"position"``. A neuron such as ``"1003_04B"``
+        is named after its session and its annotations ``"channel"`` and ``"cluster"``.
 
-def _download(dataset: _Dataset) -> Path:
-    with warnings.catch_warnings():  # In a notebook, pooch's progress bar asks for widgets.
-        warnings.filterwarnings("ignore", "IProgress not found")
-        import pooch
+    Returns
+    -------
+    dict
+        From each session's name to a `neo.Block` with one Segment per trial. A Block's
+        annotations ``"credit"`` and ``"license"`` say whom to cite, and on what terms.
 
-    cache = Path(pooch.os_cache("elephant-metricspace")) / dataset.folder
-    for file in dataset.files:
-        address = _address(dataset, file)
-        try:
-            pooch.retrieve(address, f"sha256:{_SHA256[file]}", fname=file, path=cache)
-        except (OSError, ValueError) as error:  # No connection, or not the published bytes.
-            raise OSError(
-                f"Could not download {address} ({error}). To work offline, put the file in a "
-                f"folder named {dataset.folder!r} and set {_LOCAL_COPY} to that folder's parent."
-            ) from error
-    return cache / dataset.files[0]
-
-
-def _address(dataset: _Dataset, file: str) -> str:
-    return f"{_HOST}/{_ORIGINS[dataset.folder]}/{quote(file)}"
+    Examples
+    --------
+    >>> sessions = load_sessions("objects")  # doctest: +SKIP
+    >>> len(sessions), len(sessions["1001"].segments)  # doctest: +SKIP
+    (21, 420)
+    """
+    if isinstance(name, str) and name in _DATASETS:
+        raise ValueError(f"{name!r} has one session. Use load({name!r}).")
+    check_choice(name, "name", ["objects"])
+    sessions = read_objects(fetch("objects", list(checksums("objects"))))
+    for session, block in sessions.items():
+        block.name = session
+        block.description = "Monkey inferior temporal cortex, 7 objects at 3 positions"
+        block.annotate(credit=_ZHANG, license="GPL-3.0")
+    return sessions
