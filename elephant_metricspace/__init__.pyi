@@ -4,6 +4,7 @@ from . import learn as learn
 from . import metrics as metrics
 from . import plot as plot
 from . import simulate as simulate
+from ._paired import paired_distances as paired_distances
 from ._trials.cutting import cut_trials as cut_trials
 from ._trials.pseudo_population import pseudo_population as pseudo_population
 from ._version import __version__ as __version__

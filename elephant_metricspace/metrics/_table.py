@@ -45,6 +45,8 @@ class Metric(NamedTuple):
     sees_timing: bool = True
     #: Whether it needs each train's ``t_start`` and ``t_stop``, with its default options.
     needs_extent: bool = False
+    #: Whether one pair of short trains takes about as long as a call does, or longer.
+    costly: bool = False
     #: The metrics that a screen runs beside it, with the same grid and kernel, by their prefix.
     compared_with: tuple[tuple[str, str], ...] = ()
 
@@ -90,8 +92,10 @@ METRICS = {
     "van_rossum": Metric(van_rossum_distance, (TIME_CONSTANT,)),
     "spike_count": Metric(spike_count_distance, sees_timing=False),
     "spike_interval": Metric(spike_interval_distance, (COST,), needs_extent=True),
-    "spike_motif": Metric(spike_motif_distance, (COST,)),
-    "spike_time_interval": Metric(spike_time_interval_distance, (_SPIKE_COST, _INTERVAL_COST)),
+    "spike_motif": Metric(spike_motif_distance, (COST,), costly=True),
+    "spike_time_interval": Metric(
+        spike_time_interval_distance, (_SPIKE_COST, _INTERVAL_COST), costly=True
+    ),
     "spike_time_interval_motif": Metric(
         spike_time_interval_motif_distance,
         (
@@ -99,9 +103,10 @@ METRICS = {
             _INTERVAL_COST._replace(default=[8, 64] * pq.Hz),
             _MOTIF_COST,
         ),
+        costly=True,
     ),
     "shifted_victor_purpura": Metric(
-        shifted_victor_purpura_distance, (COST, _MAX_SHIFT), true_metric=False
+        shifted_victor_purpura_distance, (COST, _MAX_SHIFT), true_metric=False, costly=True
     ),
     "normalized_victor_purpura": Metric(
         normalized_victor_purpura_distance, (COST,), true_metric=False
@@ -116,10 +121,13 @@ METRICS = {
     "binned": Metric(
         binned_dissimilarity, (_BIN_SIZE,), true_metric=False, sees_counts=False, needs_extent=True
     ),
-    "kreuz_isi": Metric(kreuz_isi_distance, true_metric=False, needs_extent=True),
-    "kreuz_spike": Metric(kreuz_spike_distance, true_metric=False, needs_extent=True),
+    "kreuz_isi": Metric(kreuz_isi_distance, true_metric=False, needs_extent=True, costly=True),
+    "kreuz_spike": Metric(kreuz_spike_distance, true_metric=False, needs_extent=True, costly=True),
     "multineuron_victor_purpura": Metric(
-        multineuron_victor_purpura_distance, (COST, _RELABEL_COST), several_neurons=True
+        multineuron_victor_purpura_distance,
+        (COST, _RELABEL_COST),
+        several_neurons=True,
+        costly=True,
     ),
     "multineuron_van_rossum": Metric(
         multineuron_van_rossum_distance, (TIME_CONSTANT, _COSINE), several_neurons=True
