@@ -83,7 +83,7 @@ def multineuron_boxcar_distance(
         The rate ``q``, or a 1-D sweep.
     alpha : array_like
         From 0, which pools the neurons, to 1, which keeps them separate; or a 1-D sweep. A 2-D
-        array gives each neuron's vector as a row.
+        array gives each neuron's vector, of L1 length 1, as a row.
     other, n_jobs, progress
         See `elephant_metricspace.metrics`.
 

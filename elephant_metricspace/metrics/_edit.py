@@ -1,12 +1,10 @@
 """The spike count, spike time and spike interval metrics."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import quantities as pq
 
-from .._core.edit.distances import edit_distances
 from .._core.matrices import count_differences
 from .._core.packed import ROUNDING, Floats, Pairs, Trains
 from .._input.comparison import compare_trains
@@ -40,10 +38,12 @@ def victor_purpura_distance(
         The ``n`` trains.
     cost_factor : Quantity
         The rate ``q``, or a 1-D sweep. 0 compares counts; infinity counts coincidences.
-    kernel : str or elephant.kernels.Kernel, optional
+    kernel : str, callable or elephant.kernels.Kernel, optional
         Makes a move cost ``2 * (1 - K(dt))`` for a kernel of peak 1 and size ``1 / q``:
         "triangular" (the default), "laplacian", "gaussian" or "rectangular". "saturating" is
         the cost ``1 - exp(-q * |dt|)``. A kernel object has its own width and overrides ``q``.
+        A function gives ``K`` from the gap ``q * |dt|``, best for a whole array of gaps at once.
+        It must be 1 at 0, never rise, and never be NaN. It runs on one thread.
     sort : bool
         Accepted as in Elephant. Unsorted trains always give the right answer.
     algorithm : {"fast", "intuitive"}
@@ -69,13 +69,14 @@ def victor_purpura_distance(
            [1.1, 0. ]])
     >>> victor_purpura_distance(trains, [0, 10, 100] * pq.Hz)[:, 0, 1]
     array([0. , 1.1, 3. ])
+    >>> victor_purpura_distance(trains, 100 * pq.Hz, kernel=lambda gap: 1 / (1 + gap))[0]
+    array([0.        , 2.81818182])
     """
     if algorithm not in ("fast", "intuitive"):
         raise NameError(f"algorithm must be 'fast' or 'intuitive'; got {algorithm!r}.")
-    shape, costs = read_shift_cost(kernel, cost_factor)
+    fill, costs = read_shift_cost(kernel, cost_factor)
     comparison = compare_trains(spiketrains, other)
     comparison.check_resolution(costs)
-    fill = partial(edit_distances, shape=shape)
     return evaluate(fill, comparison.pairs, [costs], n_jobs, progress)
 
 
@@ -140,7 +141,7 @@ def spike_interval_distance(
         How to treat the time from ``t_start`` to the first spike, and from the last to ``t_stop``.
         "fix" takes them as intervals, "min" as lower bounds that may grow for free, and "ignore"
         leaves them out. With the last two, a train is 0 from its shifted copy.
-    kernel : str or elephant.kernels.Kernel, optional
+    kernel : str, callable or elephant.kernels.Kernel, optional
         As in `victor_purpura_distance`.
     other, n_jobs, progress
         See `elephant_metricspace.metrics`.
@@ -167,7 +168,7 @@ def spike_interval_distance(
            [0.6, 0. ]])
     """
     check_choice(ends, "ends", ("min", "fix", "ignore"))
-    shape, costs = read_shift_cost(kernel, cost_factor)
+    fill, costs = read_shift_cost(kernel, cost_factor, ordered=False)
     comparison = compare_trains(spiketrains, other, timing=False)
     comparison.check_resolution(costs)
     pairs = comparison.pairs
@@ -176,7 +177,6 @@ def spike_interval_distance(
     rounding = 2 * pairs.rounding + ROUNDING * max(side.times.max(initial=0.0) for side in sides)
     sides = merge_instants(sides, rounding)
     intervals = Pairs(sides[0], sides[-1], pairs.symmetric, rounding)
-    fill = partial(edit_distances, shape=shape, ordered=False)
     out = evaluate(fill, intervals, [costs], n_jobs, progress)
     if ends == "min":
         # Open ends match each other for free, so only the intervals between spikes count. But an

@@ -1,15 +1,20 @@
-"""The ``kernel=`` argument: names and Elephant's kernel objects, as shapes of the core."""
+"""The ``kernel=`` argument: names, Elephant's kernel objects and functions, for the core."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._core import shapes
+from .._core.edit.any_cost import any_cost_distances
+from .._core.edit.distances import edit_distances
 from .._core.packed import Floats
 from .._input.messages import check_choice, glimpse, listing, warn
 from .._input.parameters import rate_sweep, single
 from .._input.units import seconds
+from ._own_kernel import read_own_kernel
 from ._sweep import reciprocal
 
 _FILTERS = {
@@ -38,9 +43,22 @@ def read_filter(kernel: str) -> int:
     return _FILTERS[kernel]
 
 
-def read_shift_cost(kernel: Any, cost_factor: Any) -> tuple[int, Floats]:
-    """The shape of an edit metric's kernel, and its costs in hertz."""
+def read_shift_cost(
+    kernel: Any, cost_factor: Any, *, ordered: bool = True
+) -> tuple[Callable[..., None], Floats]:
+    """What fills in an edit metric's distances, and its costs in hertz.
+
+    Sequences of intervals are not `ordered`.
+    """
     costs = rate_sweep(cost_factor, "cost_factor")
+    # Elephant's kernel objects can be called too, but on times.
+    if callable(kernel) and not (isinstance(kernel, type) or hasattr(kernel, "sigma")):
+        return partial(any_cost_distances, similarity=read_own_kernel(kernel)), costs
+    shape, costs = _read_shape(kernel, costs)
+    return partial(edit_distances, shape=shape, ordered=ordered), costs
+
+
+def _read_shape(kernel: Any, costs: Floats) -> tuple[int, Floats]:
     if kernel is None:
         return shapes.TRIANGULAR, costs
     if isinstance(kernel, str):
@@ -51,8 +69,8 @@ def read_shift_cost(kernel: Any, cost_factor: Any) -> tuple[int, Floats]:
 
     if not isinstance(kernel, kernels.Kernel):
         raise TypeError(
-            f"kernel must be one of {listing(_SHIFT_COSTS)}, or an object from elephant.kernels; "
-            f"got {glimpse(kernel)}."
+            f"kernel must be one of {listing(_SHIFT_COSTS)}, a function, or an object from "
+            f"elephant.kernels; got {glimpse(kernel)}."
         )
     name = type(kernel).__name__
     if name not in _ELEPHANT or type(kernel) is not getattr(kernels, name):
