@@ -1,13 +1,17 @@
 """Assigns trials to stimuli by their distances to labelled trials."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
+from .._core.packed import Floats
 from .._core.runtime.threads import job
+from .._input.label_values import is_blank
 from .._input.labels import Labels
 from .._input.messages import glimpse
+from .._input.responses import with_merged_instants
 from .._input.trials import TrialsLike
 from ..analysis._engine.design import read_design
 from ..analysis._engine.problem import Problem, read_problem
@@ -17,6 +21,7 @@ from ..analysis._questions.prediction import predict
 from ..analysis._statistics.information import clustering
 from ..decoding._rules import true_labeling
 from ._base import TrialEstimator, read_samples
+from ._scores import as_decision, class_scores
 from ._sklearn import ClassifierMixin, check_classification_targets, column_or_1d
 
 
@@ -147,6 +152,63 @@ class SpikeTrainClassifier(ClassifierMixin, TrialEstimator):
         with job("Predicting"):
             return self.classes_[predict(self._problem, new, self.best_parameters_)]
 
+    def decision_function(self, X: TrialsLike) -> Floats:
+        """Score how strongly trials belong to each class, as for ``scoring="roc_auc"``.
+
+        `predict` picks the class with the highest score. For the rules "centroid" and "average" it
+        is minus the distance to the class or, where distances of zero decide, their fraction. For
+        "template" it is the chance that the class is nearest.
+
+        Parameters
+        ----------
+        X : list of SpikeTrains, of Segments, or of lists of SpikeTrains
+            As in `predict`.
+
+        Returns
+        -------
+        ndarray
+            For two classes, each trial's score of ``classes_[1]`` minus that of ``classes_[0]``.
+            For more, shape ``(n, n_classes)``, less each trial's mean.
+
+        Examples
+        --------
+        >>> import quantities as pq
+        >>> trials = [[time] * pq.ms for time in (100, 110, 200, 210)]
+        >>> SpikeTrainClassifier().fit(trials, [0, 0, 1, 1]).decision_function([[190] * pq.ms])
+        array([0.0175])
+        """
+        new, known = with_merged_instants(self._read_new(X), self._problem.responses)
+        problem, arguments = self._problem, self.best_parameters_
+        among = partial(problem.measure.distances, problem.responses, arguments)
+        with job("Scoring"):
+            distances = problem.measure.distances(new, arguments, known)
+            scores = class_scores(distances, problem.labels, problem.settings.rule, among)
+        return as_decision(scores)
+
+    def score(self, X: TrialsLike, y: Any, sample_weight: Any = None) -> float:
+        """The fraction of trials that `predict` labels correctly.
+
+        Parameters
+        ----------
+        X, y
+            As in `fit`.
+        sample_weight : array_like, optional
+            The weight of each trial.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import quantities as pq
+        >>> trials = [[time] * pq.ms for time in (100, 110, 200, 210)]
+        >>> SpikeTrainClassifier().fit(trials, [0, 0, 1, 1]).score(trials, [0, 0, 1, 0])
+        0.75
+        """
+        _refuse_missing(y)
+        return float(super().score(X, y, sample_weight))
+
 
 def _read_targets(y: Any, n_trials: int) -> tuple[np.ndarray, Labels]:
     """The classes as scikit-learn's scorers see them, and labels that are positions among those."""
@@ -155,6 +217,7 @@ def _read_targets(y: Any, n_trials: int) -> tuple[np.ndarray, Labels]:
             f"SpikeTrainClassifier requires y to be passed, but the target y is {glimpse(y)}. Pass "
             "one label per trial, such as [trial.annotations['stimulus'] for trial in X]."
         )
+    _refuse_missing(y)
     targets = column_or_1d(y, warn=True)
     if len(targets) != n_trials:
         raise ValueError(f"y has {len(targets)} entries for {n_trials} trials. Pass one per trial.")
@@ -162,6 +225,17 @@ def _read_targets(y: Any, n_trials: int) -> tuple[np.ndarray, Labels]:
     classes, codes = np.unique(targets, return_inverse=True)
     positions = tuple(range(len(classes)))
     return classes, Labels(positions, tuple(map(str, classes)), codes.astype(np.int64), positions)
+
+
+def _refuse_missing(y: Any) -> None:
+    """NumPy would make a class "nan" of NaN among text, and would look behind a mask."""
+    values: list[Any] = np.ma.asarray(y, dtype=object).ravel().tolist()  # None where masked.
+    for trial, value in enumerate(values):
+        if value is None or value is np.ma.masked or (is_blank(value) and str(value)):
+            raise ValueError(
+                f"y: the label of trial {trial} is missing ({glimpse(value)}). Label that trial, "
+                "or leave it out of X and y."
+            )
 
 
 def _most_accurate(problem: Problem) -> dict[str, Any]:

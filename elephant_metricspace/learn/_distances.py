@@ -18,13 +18,14 @@ from ..analysis._engine.measure import Measure
 from ..analysis._engine.problem import read_problem
 from ..analysis._engine.settings import read_settings
 from ._base import TrialEstimator, read_samples
-from ._sklearn import TransformerMixin
+from ._sklearn import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 
-class SpikeTrainDistances(TransformerMixin, TrialEstimator):
+class SpikeTrainDistances(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TrialEstimator):
     """Give the distances from trials to the fitted trials.
 
-    In a pipeline it goes before any estimator with ``metric="precomputed"``.
+    In a pipeline it goes before any estimator with ``metric="precomputed"``. Its columns are
+    named ``"spiketraindistances0"`` and so on, one for each fitted trial.
 
     Parameters
     ----------
@@ -68,6 +69,11 @@ class SpikeTrainDistances(TransformerMixin, TrialEstimator):
         self.metric = metric
         self.parameters = parameters
         self.window = window
+
+    @property
+    def _n_features_out(self) -> int:
+        """What scikit-learn's ``get_feature_names_out`` counts."""
+        return self._problem.responses.n_trials
 
     def fit(self, X: TrialsLike, y: Any = None) -> Self:
         """Copy the spike times.

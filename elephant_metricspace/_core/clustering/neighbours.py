@@ -72,6 +72,16 @@ def shares(prepared: Neighbours, z: float, codes: Codes, bounds: Codes) -> Float
     return out
 
 
+@kernel
+def class_averages(prepared: Neighbours, z: float, codes: Codes, bounds: Codes) -> Floats:
+    """For rows that are not among the columns: the scores by which `shares` ranks the classes."""
+    n_classes = len(bounds) - 1
+    out, work = np.empty((len(prepared.columns), n_classes)), np.empty((3, n_classes))
+    for row in range(len(out)):
+        _score(prepared, row, -1, codes, bounds, z, out[row], work)
+    return out
+
+
 @inlined
 def _add_shares(scores: Floats, out: Floats) -> None:
     least, n_tied = np.inf, 0
