@@ -2,7 +2,9 @@
 
 import itertools
 import os
-from collections.abc import Callable, Iterable
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,8 +18,14 @@ _SUFFIXES = (".png", ".nc", ".csv")
 
 
 class Paths(NamedTuple):
-    """Where a command's results go."""
+    """Where a command's results go: `stem` with each suffix."""
 
+    stem: Path
+    #: Whether to add a number if the name is taken, rather than replace an earlier result.
+    numbered: bool
+
+
+class _Files(NamedTuple):
     picture: Path
     netcdf: Path
     csv: Path
@@ -30,19 +38,47 @@ def write(
     import matplotlib as mpl
 
     mpl.use("agg")  # Pictures go to files, with or without a display.
-    writers: dict[Path, Callable[[Path], object]] = {}
+    with _reserved(paths) as files:
+        writers: dict[Path, Callable[[Path], object]] = {}
+        if numbers:
+            result, table = numbers
+            writers = {files.netcdf: result.save, files.csv: lambda path: write_csv(table, path)}
+        writers[files.picture] = lambda path: draw().savefig(path, format="png", dpi=150)
+        write_together(writers)
     if numbers:
-        result, table = numbers
-        writers = {paths.netcdf: result.save, paths.csv: lambda path: write_csv(table, path)}
-    writers[paths.picture] = lambda path: draw().savefig(path, format="png", dpi=150)
-    write_together(writers)
-    if numbers:
-        print(f"Wrote {paths.netcdf} and {paths.csv}")
-    print(f"Wrote {paths.picture}")
+        print(f"Wrote {files.netcdf} and {files.csv}")
+    print(f"Wrote {files.picture}")
+
+
+@contextmanager
+def _reserved(paths: Paths) -> Iterator[_Files]:
+    """The files to write, under a name that no other command takes meanwhile.
+
+    Only one process can create a name's hidden marker, even where files cannot be locked. One that
+    a killed process leaves behind only makes later commands skip that number.
+    """
+    if not paths.numbered:
+        yield _files(paths.stem)
+        return
+    for number in itertools.count(1):
+        name = paths.stem.name if number == 1 else f"{paths.stem.name}-{number}"
+        # A checksum, since the name may be as long as names can be. Some systems ignore case.
+        marker = paths.stem.with_name(f".{zlib.crc32(os.fsencode(name.casefold())):08x}.reserved")
+        try:
+            marker.touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        try:
+            files = _files(paths.stem.with_name(name))
+            if not any(map(os.path.lexists, files)):
+                yield files
+                return
+        finally:
+            marker.unlink(missing_ok=True)
 
 
 def choose_paths(given: str | None, default: str, inputs: Iterable[str | None]) -> Paths:
-    """Name the files before the work starts, to fail early."""
+    """Check the place before the work starts, to fail early."""
     target = Path(given or ".").expanduser()
     is_folder = target.is_dir() or (given or "").endswith(("/", os.sep))
     folder = target if is_folder else target.parent
@@ -52,24 +88,23 @@ def choose_paths(given: str | None, default: str, inputs: Iterable[str | None]) 
             "Create it, or choose another with --output."
         )
     if is_folder:
-        stems = (default if n == 1 else f"{default}-{n}" for n in itertools.count(1))
-        options = (_paths(folder / stem) for stem in stems)
-        return next(paths for paths in options if not any(map(os.path.lexists, paths)))
+        return Paths(folder / default, numbered=True)
 
-    paths = _paths(target.with_suffix("") if target.suffix.lower() in _SUFFIXES else target)
+    stem = target.with_suffix("") if target.suffix.lower() in _SUFFIXES else target
+    files = _files(stem)
     sources = {Path(source).expanduser().resolve() for source in inputs if source}
-    for path in paths:
+    for path in files:
         if path.resolve() in sources:
             raise ValueError(f"{path} is an input of this command. Choose another --output.")
-        if path.is_dir() or (path.exists() and not _is_result(paths.netcdf)):
+        if path.is_dir() or (path.exists() and not _is_result(files.netcdf)):
             raise ValueError(
                 f"{path} exists and is not from an earlier run. Move it, or change --output."
             )
-    return paths
+    return Paths(stem, numbered=False)
 
 
-def _paths(stem: Path) -> Paths:
-    return Paths(*(stem.with_name(stem.name + suffix) for suffix in _SUFFIXES))
+def _files(stem: Path) -> _Files:
+    return _Files(*(stem.with_name(stem.name + suffix) for suffix in _SUFFIXES))
 
 
 def _is_result(path: Path) -> bool:

@@ -128,3 +128,23 @@ def test_a_draft_without_a_lock_goes_once_it_is_old(command, session):
         os.utime(path, (2**32, 2**32) if path is young else (0, 0))
     command(SCREEN)
     assert drafts() == {young, other}
+
+
+def test_two_commands_at_once_leave_two_results(command, session):
+    line = SCREEN.replace("screen", "analyze").removesuffix(" --output out")
+    words = [sys.executable, "-c", PAUSING, *f"{line} --neurons 3".split()]
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as first:
+        assert "drawing\n" in first.stdout
+        assert "Wrote phy-analysis-2.png" in command(f"{line} --neurons 7")
+        first.communicate("\n")
+    assert first.returncode == 0
+    saved = [ems.load_result(f"phy-analysis{number}.nc") for number in ("", "-2")]
+    assert [result.settings["neurons"] for result in saved] == [["3"], ["7"]]
+    assert not list(Path().glob(".*"))
+
+
+def test_a_failed_command_frees_its_name(command, session, monkeypatch):
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", failing(KeyboardInterrupt()))
+    before = set(Path().iterdir())
+    command(SCREEN.removesuffix(" --output out"), status=130)
+    assert set(Path().iterdir()) == before
