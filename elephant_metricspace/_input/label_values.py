@@ -1,7 +1,7 @@
 """What a single label means, whatever its type and spelling."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from numbers import Real
 from typing import Any
 
@@ -20,6 +20,8 @@ MISSING_WORDS = frozenset(
 
 NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _SIGNED_NUMBER = re.compile(rf"[+-]?(?:{NUMBER}|[iI]nf)")
+# netCDF ends its text at a NUL, and UTF-8 has no code for half of a surrogate pair.
+_UNSAVABLE = re.compile("[\0\ud800-\udfff]")
 _WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,100})(?:\.0*)?")
 
 
@@ -27,11 +29,11 @@ def plain_label(
     value: Any, place: tuple[int, ...], units: dict[tuple[int, ...], pq.Quantity]
 ) -> tuple[Hashable, str]:
     """A label as built-in values, and as text. `units` has the unit of each `place` in tuples."""
+    if isinstance(value, np.ma.MaskedArray) and not value.ndim:
+        value = value.tolist()  # What is masked becomes None, in the fields of a record too.
     if isinstance(value, tuple | list) or np.ndim(value) > 0:
         parts = [plain_label(item, (*place, index), units) for index, item in enumerate(value)]
         return tuple(part for part, _ in parts), ", ".join(text for _, text in parts)
-    if value is np.ma.masked:
-        value = None
     suffix = ""
     if isinstance(value, pq.Quantity):
         unit = units.setdefault(place, value.units)
@@ -71,6 +73,17 @@ def decode(text: bytes) -> str:
         return text.decode()
     except UnicodeDecodeError:
         return text.decode("latin-1")
+
+
+def why_unsavable(names: Iterable[object]) -> str | None:
+    """What is wrong with the first label or name that no file can hold, if there is one."""
+    for name in names:
+        if isinstance(name, str) and (found := _UNSAVABLE.search(name)):
+            return (
+                f"{glimpse(str(name))} has the character {found[0]!r}, which a file of results "
+                "cannot hold. Rename it; it may have been read with the wrong encoding"
+            )
+    return None
 
 
 def sort_key(label: Any) -> tuple[int, Any]:

@@ -9,7 +9,15 @@ import quantities as pq
 
 from .._core.packed import Integers
 from .label_order import RANK_SUFFIX, declared_ranks, drawing_order
-from .label_values import MISSING_WORDS, as_number, class_key, decode, plain_label, sort_key
+from .label_values import (
+    MISSING_WORDS,
+    as_number,
+    class_key,
+    decode,
+    plain_label,
+    sort_key,
+    why_unsavable,
+)
 from .matlab import flat_labels
 from .messages import either, glimpse, listing, option, spelled, warn
 
@@ -144,6 +152,8 @@ def _warn_of_slips(classes: Sequence[Hashable], argument: str) -> None:
             warn(
                 f"{spelled(argument)}: {other!r} and {label!r} count as two classes. Is one a slip?"
             )
+    if reason := why_unsavable(_texts(classes)):
+        warn(f"{spelled(argument)}: the label {reason}.")
     if words := sorted(MISSING_WORDS.intersection(_texts(classes))):
         warn(
             f"{spelled(argument)}: {listing(words)} counts as a label like any other, but programs "

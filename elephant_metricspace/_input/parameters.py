@@ -7,6 +7,7 @@ import numpy as np
 import quantities as pq
 
 from .._core.packed import Floats
+from .masks import refuse_masked
 from .messages import glimpse, spelled
 from .units import hertz, scale_of, seconds
 
@@ -15,6 +16,7 @@ Seed = int | np.random.Generator | None
 
 def numbers(value: Any, name: str) -> Floats:
     """A number, or an array of them, that must have no unit."""
+    refuse_masked(value, name)
     if isinstance(value, pq.Quantity):
         scale = scale_of(value)
         if scale.power == 0:

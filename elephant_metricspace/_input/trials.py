@@ -74,6 +74,8 @@ def _rows(sources: list[Any], argument: str) -> list[list[Any]]:
     rows = flat_trains(list(map(_contents, sources, places)))
     for row, place in zip(rows, places, strict=True):
         if not all(map(_is_train, row)):
+            for item in row:
+                _refuse_masked_times(item, place)
             raise TypeError(_not_times(row, place))
     return rows
 
@@ -90,6 +92,7 @@ def _items(collection: Any, place: str) -> list[Any]:
             f"{place} is a BinnedSpikeTrain, which holds counts and not times. Pass the original "
             "spike trains, or convert it with .to_spike_trains()."
         )
+    _refuse_masked_times(collection, place)
     scalar = isinstance(collection, np.ndarray) and collection.ndim == 0
     if scalar or isinstance(collection, str | Mapping) or not isinstance(collection, Iterable):
         raise TypeError(
@@ -98,6 +101,14 @@ def _items(collection: Any, place: str) -> list[Any]:
             "list of trains or one Segment per trial."
         )
     return list(collection)
+
+
+def _refuse_masked_times(times: Any, place: str) -> None:
+    if isinstance(times, np.ma.MaskedArray) and np.ma.is_masked(times):
+        raise TypeError(
+            f"{place} holds a masked array. Pass only the times that are not masked, train by "
+            "train, as in times.compressed() * pq.s. np.array and Neo would both drop the mask."
+        )
 
 
 def _not_times(items: list[Any], place: str) -> str:

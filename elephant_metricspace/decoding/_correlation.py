@@ -42,8 +42,11 @@ def u_centred(matrices: Floats) -> Floats:
 def correlations(matrices: Floats, blocks: Sequence[Block]) -> Floats:
     """The correlation by matrix and order, over the pairs within blocks; 0 if nothing varies."""
     products, squares = np.zeros((len(matrices), len(blocks[0].orders))), np.zeros(len(matrices))
+    # Scaling by a power of two is exact, and keeps the squares from overflowing or vanishing.
+    _, exponents = np.frexp(matrices.max(axis=(1, 2), keepdims=True))
     for trials, values, orders in steps(blocks, [len(each.trials) ** 2 for each in blocks]):
         centred = u_centred(matrices.take(trials, axis=1).take(trials, axis=2))
+        np.ldexp(centred, -exponents, out=centred)
         products += 2 * shuffled_products(centred, values, orders)
         squares += np.einsum("pij,pij->p", centred, centred)
     norms = np.sqrt(squares * sum(np.sum(each.centred**2) for each in blocks))[:, None]

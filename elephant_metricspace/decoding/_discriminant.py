@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._input.parameters import check_range, numbers
@@ -34,11 +35,16 @@ def discriminant_index(between: ArrayLike, within: ArrayLike) -> float:
     >>> discriminant_index([2, 8], [0, 8])
     0.2
     """
-    means, variance = [], 0.0
+    groups = []
     for name, given in (("between", between), ("within", within)):
         values = check_range(numbers(given, name), name)
         if not values.size or values.max() == math.inf:
             raise ValueError(f"{name} must hold at least one distance, and only finite ones.")
+        groups.append(values)
+    # Scaling by a power of two is exact, and keeps the squares from overflowing or vanishing.
+    _, exponent = math.frexp(max(values.max() for values in groups))
+    means, variance = [], 0.0
+    for values in (np.ldexp(group, -exponent) for group in groups):
         first = values.flat[0]  # Relative to this, equal values have exactly no variance.
         means.append(float(first + (values - first).mean()))
         variance += float((values - first).var())

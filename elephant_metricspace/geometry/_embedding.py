@@ -15,6 +15,9 @@ from .._input.memory import require_memory
 from .._input.parameters import count, numbers, single
 from ._spectrum import all_eigenvalues, leading_eigenvectors
 
+# Squares of distances in this range, and their sums, are ordinary float64 numbers.
+_LEAST, _MOST = 1e-150, 1e150
+
 
 class _Deferred:
     """A field of a dataclass that holds an array, or a function that gives it when first read."""
@@ -121,7 +124,9 @@ def embed(distances: ArrayLike, n_dimensions: int = 3, *, power: float = 1.0) ->
     matrix, n_dimensions = read_points(distances), count(n_dimensions, "n_dimensions")
     if (power := single(numbers(power, "power"), "power")) == 0:
         raise ValueError("power must be positive; got 0. The usual range is from 0.1 to 1.")
-    matrix = matrix**power
+    with np.errstate(over="ignore"):
+        matrix = matrix**power
+    require_squares(matrix)
     index, gram = dimension_index(matrix), gram_matrix(matrix)
     values, vectors = leading_eigenvectors(gram, n_dimensions)
 
@@ -141,6 +146,15 @@ def read_points(distances: ArrayLike) -> Floats:
         raise ValueError("distances is empty. Pass the distances of at least one trial.")
     require_memory(5 * matrix.nbytes, f"The geometry of {len(matrix)} trials", "Use fewer trials.")
     return matrix
+
+
+def require_squares(distances: Floats) -> None:
+    """Refuse distances whose squares overflow or vanish."""
+    if (largest := distances.max()) and not _LEAST <= largest <= _MOST:
+        raise ValueError(
+            f"The distances reach {largest:.3g}, and float64 cannot hold their squares. Divide "
+            "them all by the largest."
+        )
 
 
 def gram_matrix(distances: Floats) -> Floats:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._core.runtime.threads import job, steps
 from .._input.distances import ZERO
-from ._embedding import gram_matrix, read_points
+from ._embedding import gram_matrix, read_points, require_squares
 
 _HALVINGS = 30
 
@@ -41,6 +41,7 @@ def euclidean_exponent(distances: ArrayLike) -> float:
     0.5
     """
     matrix = read_points(distances)
+    require_squares(matrix)
     # A small power would raise rounding noise to the size of a real distance.
     matrix = np.where(matrix > ZERO * matrix.max(), matrix, 0.0)
 
@@ -83,7 +84,14 @@ def squared_simplex_volume(distances: ArrayLike) -> float:
     >>> round(squared_simplex_volume([[0, 3, 4], [3, 0, 5], [4, 5, 0]]), 9)
     36.0
     """
-    squares = read_points(distances) ** 2
+    require_squares(matrix := read_points(distances))
+    squares = matrix**2
     edges_from_first = (squares[0, 1:] + squares[1:, :1] - squares[1:, 1:]) / 2
     sign, logarithm = np.linalg.slogdet(edges_from_first)
-    return float(sign * np.exp(logarithm - 2 * math.lgamma(len(squares))))
+    logarithm -= 2 * math.lgamma(len(squares))
+    if logarithm > math.log(np.finfo(np.float64).max):
+        raise ValueError(
+            f"The squared volume is about 1e{logarithm / math.log(10):.0f} in size, which float64 "
+            "cannot hold. Divide the distances by the largest; that keeps its sign."
+        )
+    return float(sign * np.exp(logarithm))

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from .._core.packed import Floats
 from .._input.label_order import drawing_order
+from .._input.masks import refuse_masked
 from .._results import at_best, dataset_of, settings_of
 from ._style import add_colour_bar, name_ticks, prepared, slant_for
 
@@ -46,6 +47,7 @@ def confusion(
             settings_of(data),
             (at_best(data) if "is_best" in data else data)["confusion"],
         )
+    refuse_masked(table, "table")
     counts = np.asarray(table, dtype=float)
     if counts.ndim != 2 or len(set(counts.shape)) > 1:
         raise ValueError(
