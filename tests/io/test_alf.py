@@ -130,3 +130,105 @@ def test_a_pickled_attribute_is_left_out(tmp_path):
 def test_files_that_do_not_fit(tmp_path, arrays, message):
     with pytest.raises(ValueError, match=message):
         read_recording(write(tmp_path, SPIKES | arrays))
+
+
+def events_of(block):
+    segment = block.segments[0]
+    return {each.name: each.magnitude.tolist() for each in (*segment.events, *segment.epochs)}
+
+
+@pytest.mark.parametrize(
+    ("table", "array", "times"),
+    [("#2024#", "", [1.2, 5.2]), ("", "", [1.2, 5.2]), ("", "#2024#", [1.1, 5.1])],
+)
+def test_the_table_wins_unless_an_array_is_newer(tmp_path, table, array, times):
+    pytest.importorskip("pyarrow")
+    write(write(tmp_path, SPIKES) / array, {"_ibl_trials.stimOn_times": [1.1, 5.1]})
+    path = write(tmp_path / table, {}) / "_ibl_trials.table.pqt"
+    pd.DataFrame({"stimOn_times": [1.2, 5.2]}).to_parquet(path)
+    assert events_of(read_recording(tmp_path)) == {"trials": times}
+
+
+def test_parts_are_joined_and_revised_singly(tmp_path):
+    for part, times in (("part2", [3.0, 4.0]), ("part1", [1.0])):
+        write(tmp_path, {f"{name}.times.{part}": times for name in ("spikes", "licks")})
+    write(tmp_path, {"spikes.clusters.part1": [0], "spikes.clusters.part2": [1, 0]})
+    block = read_recording(tmp_path)
+    assert (times_of(block), events_of(block)) == ([[1, 4]], {"licks": [1, 3, 4]})
+    write(tmp_path / "#1#", {"licks.times.part2": [3.5]})
+    assert events_of(read_recording(tmp_path)) == {"licks": [1, 3.5]}
+    write(tmp_path / "#2#", {"licks.times": [2.0]})
+    assert events_of(read_recording(tmp_path)) == {"licks": [2]}
+
+
+@pytest.mark.parametrize(
+    "rival", ["_lab_{}.times", "#1#/_lab_{}.times", "{}.times.9198edcd-e8a4-4e8a-994f-d68a2e300380"]
+)
+def test_namespaces_and_versions_are_not_joined(tmp_path, rival):
+    write(tmp_path / "#1#", {})
+    write(tmp_path, SPIKES | {"licks.times": [1.0], rival.format("licks"): [2.0]})
+    with pytest.warns(UserWarning, match="for the same attribute.*'licks' was left out"):
+        assert events_of(read_recording(tmp_path)) == {}
+    write(tmp_path, {rival.format("spikes"): [2.0]})
+    with pytest.raises(ValueError, match="'spikes.times.npy'.* for the same attribute"):
+        read_recording(tmp_path)
+
+
+def test_no_cluster_gets_the_row_of_another(tmp_path):
+    write(tmp_path, SPIKES | {"spikes.clusters": [0, 1, 3, 5], "clusters.depths": [10, 20, 30, 40]})
+    with pytest.warns(UserWarning, match="'depths' were left out.*4 rows.*up to 5.*cluster_id.npy"):
+        assert noted(read_recording(tmp_path), "depths") == [None] * 4
+    write(tmp_path, {"clusters.cluster_id": [0, 1, 3, 5]})
+    assert noted(read_recording(tmp_path), "depths") == [10, 20, 30, 40]
+
+
+def test_metrics_of_some_clusters_beside_arrays_of_all(tmp_path):
+    write(tmp_path, SPIKES | {"clusters.depths": [10, 20, 30]})
+    (tmp_path / "clusters.metrics.csv").write_text(",cluster_id,amplitude\n0,2,0.5\n1,0,1.5\n")
+    block = read_recording(tmp_path)
+    assert (noted(block, "depths"), noted(block, "amplitude")) == ([10, 30], [1.5, 0.5])
+
+
+def test_each_task_may_have_its_folder(tmp_path):
+    write(tmp_path / "alf" / "probe00", SPIKES)
+    write(tmp_path / "alf" / "task_00", TRIALS)
+    assert events_of(read_recording(tmp_path)) == {"trials": [1, 5]}
+    write(tmp_path / "alf" / "task_01", {"_ibl_trials.intervals": [[7.0, 8.0]]})
+    assert events_of(read_recording(tmp_path)) == {"task_00/trials": [1, 5], "task_01/trials": [7]}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("trials.contrast.tsv", "value\n0.5\n1\n"),
+        ("trials.contrast.csv", "0.5\r\n1\r\n\r\n"),
+        ("trials.table.csv", "side\tcontrast\nleft\t0.5\n\t\n\nright\t1\n"),
+        ("trials.table.tsv", "side\tcontrast\nfar, left\t0.5\nright\t1\n"),
+        ("trials.table.csv", '\ufeffside;contrast\n"a;b";0,5\nNA;1\n'),
+    ],
+)
+def test_attributes_in_text(tmp_path, name, text):
+    (write(tmp_path, SPIKES | TRIALS) / name).write_bytes(text.encode())
+    (epoch,) = read_recording(tmp_path).segments[0].epochs
+    assert epoch.array_annotations["contrast"].tolist() == [0.5, 1]
+
+
+@pytest.mark.parametrize(
+    "text", ["side\nleft\n", "a,b\n1,2\n3\n", "1,2\n3,4\n", "a,go_times\n1,1\n2,late\n"]
+)
+def test_text_that_does_not_fit_leaves_the_rest(tmp_path, text):
+    (write(tmp_path, SPIKES | TRIALS) / "trials.notes.csv").write_text(text)
+    with pytest.warns(UserWarning, match="notes.csv.*'notes' was left out"):
+        assert events_of(read_recording(tmp_path)) == {"trials": [1, 5]}
+
+
+def test_trials_without_intervals(tmp_path):
+    write(tmp_path, SPIKES | {"trials.goCue_times": [1.0, 5], "trials.response_times": [2.0, 6]})
+    with pytest.warns(UserWarning, match="take 'goCue_times'.*time_column="):
+        block = read_recording(tmp_path)
+    trials = cut_trials(
+        block, block.segments[0].events, window(-1, 0), time_column="response_times"
+    )
+    assert times_of(trials, 1) == [[-0.75], [-0.25]]
+    write(tmp_path, {"trials.stimOn_times": [1.5, 5.5]})
+    assert events_of(read_recording(tmp_path)) == {"trials": [1.5, 5.5]}

@@ -48,9 +48,14 @@ def read_integers(path: Path) -> Integers:
     return array if array.dtype.kind == "i" else array.astype(np.int64)
 
 
-def read_clusters(path: Path, n_spikes: int, times: Path) -> Integers:
-    """The cluster of each of the spikes in the file `times`."""
-    clusters = read_integers(path)
+def joined(parts: list[np.ndarray]) -> np.ndarray:
+    """The parts end to end. A single one, which may be large, is not copied."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def read_clusters(paths: list[Path], n_spikes: int, times: Path) -> Integers:
+    """The cluster of each of the spikes in the file `times`, from one file or its parts."""
+    clusters, path = joined(list(map(read_integers, paths))), paths[0]
     if len(clusters) != n_spikes:
         raise FileError(
             f"has {len(clusters)} entries for the {n_spikes} of {times.name}. The files come from "

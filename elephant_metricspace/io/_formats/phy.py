@@ -148,7 +148,7 @@ def _read_spikes(folder: Path) -> tuple[Integers, Integers]:
     paths = [folder / "spike_clusters.npy", folder / "spike_templates.npy"]
     if (path := next(filter(Path.is_file, paths), None)) is None:
         raise FileError("has neither spike_clusters.npy nor spike_templates.npy.", folder)
-    return samples, npy.read_clusters(path, len(samples), times)
+    return samples, npy.read_clusters([path], len(samples), times)
 
 
 def _raw_length(folder: Path, parameters: dict[str, str]) -> int:
