@@ -67,3 +67,18 @@ def test_files_that_do_not_fit(folder, name, text, message):
     (folder / name).write_text(text)
     with pytest.raises(ValueError, match=message):
         read_recording(folder)
+
+
+def test_two_files_for_one_group_are_refused(folder):
+    for ending in ("", ".1"):
+        (folder / f"rat.01.clu{ending}").write_text("1\n2\n")
+        (folder / f"rat.01.res{ending}").write_text(f"{2000 * len(ending)}\n")
+    with pytest.raises(ValueError, match="'rat.01.clu', 'rat.01.clu.1' for the same group"):
+        read_recording(folder)
+    assert times_of(read_recording(folder / "rat.01.clu.1")) == [[0.2]]
+
+
+@pytest.mark.parametrize("name", ["temp", "initialclusters.2"])
+def test_interim_clusters_are_no_session(folder, name):
+    (folder / f"rat.01.{name}.clu.2").write_text("1\n7\n7\n7\n")
+    assert names_of(read_recording(folder)) == ["2#2", "2#3", "10#2"]

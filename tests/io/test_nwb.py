@@ -254,3 +254,20 @@ def test_a_labs_file(data):
     spikes = [each.magnitude for each in block.segments[0].spiketrains]
     held = [np.sum((starts + 0.6 >= each[0]) & (starts + 3.2 <= each[-1])) for each in spikes]
     assert held == [55, 53, 228, 342]
+
+
+@pytest.mark.filterwarnings("ignore:AnnotationSeries is deprecated")
+def test_annotation_and_interval_series(content, path):
+    content.add_unit(spike_times=[1.75, 5.5])
+    cues = pynwb.misc.AnnotationSeries(name="cues", data=["go", "stay"], timestamps=[1.5, 5.0])
+    codes, times = np.array([-1, 1, 2, -1, -2, 1], np.int8), np.array([0.5, 1, 2, 3, 4.5, 5])
+    content.add_acquisition(cues)
+    content.add_stimulus(pynwb.misc.IntervalSeries(name="trials", data=codes, timestamps=times))
+    block = read_nwb(save(content, path))
+    trials = cut_trials(block, find_events(block, "cues"), window(0, 1))
+    assert (times_of(trials), notes_of(trials)) == ([[0.25], [0.5]], ["go", "stay"])
+    table, series = block.segments[0].epochs
+    assert (table.name, series.name) == ("trials", "root/trials")
+    assert series.magnitude.tolist() == [1, 2, 5]
+    assert series.array_annotations["code"].tolist() == [1, 2, 1]
+    np.testing.assert_array_equal(series.durations.magnitude, [2, 2.5, np.nan])

@@ -6,6 +6,7 @@ cluster. The spike's sample is in ``session.res.1``, and in the last column of `
 
 import re
 import warnings
+from itertools import compress
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -20,6 +21,7 @@ from .._objects import new_block, new_segment, new_train, one_rate, recording_en
 from .noise import IS_NOISE, warn_of_noise
 
 _NAME = re.compile(r"(?P<session>.+)\.(?:clu|res|fet)(?P<group>\.\d+|)")
+_INTERIM = re.compile(r"\.(temp|initialclusters\.\d+)\.clu")
 _ARTEFACTS, _NOISE = 0, 1
 
 
@@ -40,11 +42,16 @@ def read_klusters(path: Path, *, sampling_rate: Any = None, t_stop: Any = None) 
             f"{listing(sessions)}. Pass one .clu file.",
             path,
         )
+    numbers = [int(group[1:] or 1) for _, group in groups]
+    if twice := [number for number in numbers if numbers.count(number) > 1]:
+        rivals = compress(groups, (number == twice[0] for number in numbers))
+        names = listing(f"{session}.clu{group}" for session, group in rivals)
+        raise FileError(f"has {names} for the same group of electrodes. Pass one of them.", path)
     base = (path if path.is_dir() else path.parent) / sessions[0]
     rate = _stated_rate(base) if sampling_rate is None else one_rate(sampling_rate, "sampling_rate")
     clusters = {
-        (int(group[1:] or 1), cluster): times
-        for _, group in groups
+        (number, cluster): times
+        for number, (_, group) in zip(numbers, groups, strict=True)
         for cluster, times in _read_group(base, group, rate).items()
     }
     if not clusters:
@@ -65,9 +72,15 @@ def read_klusters(path: Path, *, sampling_rate: Any = None, t_stop: Any = None) 
 
 def _groups(path: Path) -> list[tuple[str, str]]:
     """The session and the ending, such as ".1", of each group's files."""
-    files = filter(visible, path.glob("*.clu*")) if path.is_dir() else [path]
+    files = filter(_is_result, path.glob("*.clu*")) if path.is_dir() else [path]
     names = filter(None, (_NAME.fullmatch(each.name) for each in files))
     return sorted({(name["session"], name["group"]) for name in names})
+
+
+def _is_result(path: Path) -> bool:
+    """KlustaKwik leaves its interim clusters beside the final ones, with no times of their own."""
+    times = (path.with_name(path.name.replace(".clu", kind)) for kind in (".res", ".fet"))
+    return visible(path) and (not _INTERIM.search(path.name) or any(map(Path.is_file, times)))
 
 
 def _stated_rate(base: Path) -> float:

@@ -19,7 +19,8 @@ from .._objects import OBSERVED, distinct_names, new_block, new_segment, new_tra
 from .containers import is_zarr, zarr_advice
 from .noise import IS_NOISE, labelled_noise, warn_of_noise
 from .nwb_from_neo import neo_events, regrouped
-from .nwb_tables import is_events_table, ragged_times, read_columns, read_epoch, read_events
+from .nwb_series import add_series
+from .nwb_tables import is_of_type, ragged_times, read_columns, read_epoch, read_events
 
 
 def read_nwb(path: PathLike) -> neo.Block:
@@ -37,7 +38,8 @@ def read_nwb(path: PathLike) -> neo.Block:
         ``unit_name`` or else its id, with the row's other values as annotations. It has an Epoch
         for each interval table and an Event for each events table, named after the table, with
         the columns as array annotations; those whose names end in ``_time`` or ``_times`` are in
-        seconds. A file in which Neo saved several Segments gives those Segments.
+        seconds. An ``IntervalSeries`` is an Epoch too, and an ``AnnotationSeries`` an Event. A
+        file in which Neo saved several Segments gives those Segments.
 
     Warns
     -----
@@ -71,12 +73,13 @@ def read_nwb(path: PathLike) -> neo.Block:
             content = source.read()
             parts = sorted(content.objects.values(), key=lambda part: part.name)
             epochs = [read_epoch(p) for p in parts if isinstance(p, pynwb.epoch.TimeIntervals)]
-            events = [read_events(part) for part in parts if is_events_table(part)]
+            events = [read_events(part) for part in parts if is_of_type(part, "EventsTable")]
             units = [part for part in parts if isinstance(part, pynwb.misc.Units)]
             table = _main_table(content.units, units, found)
             segment = new_segment(_trains(table, _edges(epochs, events), found))
             segment.epochs.extend(epochs)
             segment.events.extend(events + neo_events(content.acquisition.values()))
+            add_series(segment, parts)
     block = new_block(regrouped(segment, found), found)
     block.description, block.rec_datetime = content.session_description, content.session_start_time
     warn_of_noise(block, found)

@@ -20,11 +20,16 @@ from .._objects import as_text, new_segment
 _COLUMNS = ("_name", "segment", "block")
 
 
+def is_neo_event(part: Any) -> bool:
+    """Whether Neo wrote this part of a file for an Event."""
+    return type(part).__name__ == "AnnotationSeries" and part.comments.startswith('{"block"')
+
+
 def neo_events(acquired: Iterable[Any]) -> list[neo.Event]:
     """The Events that Neo wrote, annotated with the names of their Segment and Block."""
     events = []
     for series in acquired:
-        if type(series).__name__ == "AnnotationSeries" and series.comments.startswith('{"block"'):
+        if is_neo_event(series):
             place = json.loads(series.comments)
             # Neo puts the Segment's name before an Event's own, and a number after it.
             name = re.sub(r" \d+$", "", series.name.removeprefix(f"{place['segment']}  "))

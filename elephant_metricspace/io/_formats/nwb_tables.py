@@ -12,9 +12,9 @@ from .._objects import as_text
 Columns = dict[str, np.ndarray]
 
 
-def is_events_table(part: Any) -> bool:
-    """Goes by name, since the type comes from an extension in files older than its own version."""
-    return any(each.__name__ == "EventsTable" for each in type(part).__mro__)
+def is_of_type(part: Any, name: str) -> bool:
+    """Goes by name, since a type comes from an extension in files older than its own version."""
+    return any(each.__name__ == name for each in type(part).__mro__)
 
 
 def read_epoch(table: Any) -> neo.Epoch:
@@ -47,7 +47,7 @@ def _times(table: Any, name: str) -> np.ndarray:
 
 def _array_annotations(table: Any) -> Columns:
     columns = {"id": np.asarray(table.id.data[:])} | read_columns(table)
-    in_seconds = ("timestamp", "duration") if is_events_table(table) else ()
+    in_seconds = ("timestamp", "duration") if is_of_type(table, "EventsTable") else ()
     for name, column in columns.items():
         if (name.endswith(("_time", "_times")) or name in in_seconds) and column.dtype.kind == "f":
             columns[name] = column * pq.s
