@@ -11,7 +11,10 @@ import numpy as np
 import quantities as pq
 
 from .._core.packed import Floats
-from ..io._objects import OBSERVED, new_segment, new_train
+from ..io._objects import OBSERVED, between_pauses, new_segment, new_train
+
+_JITTER_SECONDS = 0.001  # A sample that is no later than this follows no pause.
+_BLOCK = 2**20  # Samples to look at in one go.
 
 
 def as_recording(recording: Any) -> Any:
@@ -52,7 +55,23 @@ def _sorting_segment(sorting: Any, index: int) -> neo.Segment:
         first = sorting.sample_index_to_time(0, index)
         edges = [first, last + 1 / sorting.get_sampling_frequency()]
     properties = {name: sorting.get_property(name) for name in sorting.get_property_keys()}
-    return _segment(ids, spikes, np.array(edges), properties)
+    segment = _segment(ids, spikes, np.array(edges), properties)
+    if sorting.has_time_vector(index) and (pauses := _pauses(sorting, index)).size:
+        for train in segment.spiketrains:
+            train.annotations[OBSERVED] = between_pauses(edges[0], edges[1], *pauses) * pq.s
+    return segment
+
+
+def _pauses(sorting: Any, index: int) -> Floats:
+    """When each gap in the times of the samples starts, and when it ends."""
+    n_samples, period = sorting.get_num_samples(index), 1 / sorting.get_sampling_frequency()
+    pauses = [np.empty((2, 0))]
+    for first in range(0, n_samples, _BLOCK):
+        samples = np.arange(first, min(first + _BLOCK + 1, n_samples))
+        times = np.asarray(sorting.sample_index_to_time(samples, index))
+        gaps = np.flatnonzero(np.diff(times) > period + _JITTER_SECONDS)
+        pauses.append(np.array([times[gaps] + period, times[gaps + 1]]))
+    return np.concatenate(pauses, axis=1)
 
 
 def _group_segment(group: Any) -> neo.Segment:

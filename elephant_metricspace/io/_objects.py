@@ -14,8 +14,11 @@ from .._input.labels import decode
 from .._input.messages import glimpse, spelled
 from .._input.units import hertz, seconds
 
-#: The SpikeTrain annotation that lists, as in NWB, when a neuron was observed: (n, 2) times.
+#: The SpikeTrain annotation that lists, as in NWB, when a neuron was observed: (n, 2) times,
+#: or the same in one row, which NIX can store.
 OBSERVED = "obs_intervals"
+#: The array annotation that calls each change of a digital line "rising" or "falling".
+EDGE = "edge"
 _NEOS_SAMPLING_RATE = 1.0 * pq.Hz  # Its default, which means nothing without waveforms.
 
 
@@ -93,6 +96,12 @@ def recording_end(t_stop: Any, default: float, last_spike: float, path: Path) ->
             "Pass the end of the recording, on the same clock as the spikes."
         )
     return stop
+
+
+def between_pauses(first: float, last: float, stops: Floats, starts: Floats) -> Floats:
+    """The times of `OBSERVED`, in seconds, given when each pause began and ended, in order."""
+    intervals = np.column_stack([np.r_[first, starts], np.r_[stops, last]]).clip(first, last)
+    return intervals[intervals[:, 1] > intervals[:, 0]].ravel()
 
 
 def loaded(item: Any) -> Any:

@@ -110,7 +110,7 @@ def test_foreign_files_get_their_path_and_stay_untouched(tmp_path, suffix, conte
 
 
 @UNSORTED_SPIKES
-@pytest.mark.filterwarnings("ignore:Some neurons are silent.*sig01i_wf")
+@pytest.mark.filterwarnings("ignore:Some neurons are silent.*sig01i_wf", "ignore:Both the rising")
 @pytest.mark.parametrize(
     ("name", "n_neurons", "n_spikes", "events"), [(NEX, 7, 50813, "Frame"), (SMR, 15, 247, "Stim")]
 )
@@ -139,6 +139,7 @@ def test_truncated_vendor_files(data, tmp_path, name, fraction):
 
 
 @UNSORTED_SPIKES
+@pytest.mark.filterwarnings("ignore:Both the rising")
 def test_lazy_objects_are_cut_like_loaded_ones(data):
     path = data / "vendor" / SMR
     lazy, whole = neo.io.Spike2IO(str(path)).read_block(lazy=True), read_recording(path)

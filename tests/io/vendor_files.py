@@ -1,9 +1,10 @@
 """Writes small files in the formats of acquisition systems, for Neo's real readers to read."""
 
+import json
 import struct
 
 import numpy as np
-from neo.rawio import openephysrawio, plexonrawio, tdtrawio
+from neo.rawio import neuroexplorerrawio, openephysrawio, plexonrawio, spike2rawio, tdtrawio
 from neo.rawio.neuralynxrawio.neuralynxrawio import get_nse_or_ntt_dtype, nev_dtype
 
 
@@ -46,13 +47,13 @@ def _neuralynx_header(name, kind, channels="0"):
     return "\r\n".join([*lines, ""]).encode().ljust(16384, b"\0")
 
 
-def write_neuralynx(folder, spikes, events, *, signal=(), tetrode=False):
+def write_neuralynx(folder, spikes, events, *, signal=(), tetrode=False, labels="cue"):
     """Spikes are (microsecond, cell). `signal` has the start of each record of 16 ms."""
     ticks, cells = zip(*spikes, strict=True)
     suffix, channels = ("ntt", "0 1 2 3") if tetrode else ("nse", "0")
     data = records(get_nse_or_ntt_dtype({}, suffix), len(ticks), timestamp=ticks, unit_id=cells)
     (folder / f"E1.{suffix}").write_bytes(_neuralynx_header("E1", "Spike", channels) + data)
-    data = records(nev_dtype, len(events), timestamp=events, ttl_input=1, event_string=b"cue")
+    data = records(nev_dtype, len(events), timestamp=events, ttl_input=1, event_string=labels)
     (folder / "Events.nev").write_bytes(_neuralynx_header("Events", "Event") + data)
     if len(signal):
         data = b"".join(struct.pack("<QIII1024x", tick, 0, 32000, 512) for tick in signal)
@@ -60,8 +61,8 @@ def write_neuralynx(folder, spikes, events, *, signal=(), tetrode=False):
     return folder
 
 
-def write_open_ephys(folder, spikes, edges):
-    """The older format at 1 kHz, from sample 1000 to 5096.
+def write_open_ephys(folder, spikes, edges, jump=0):
+    """The older format at 1 kHz, from sample 1000 to 5096, which may `jump` at 4072.
 
     Spikes are (sample, sort code), and edges (sample, whether it rises).
     """
@@ -69,7 +70,7 @@ def write_open_ephys(folder, spikes, edges):
     fields |= {"sampleRate": 1000, "bitVolts": 0.195, "num_channels": 1}
     text = "".join(f"header.{name} = {value};\n" for name, value in fields.items())
     header = text.encode().ljust(1024)
-    starts = 1000 + 1024 * np.arange(4)
+    starts = 1000 + 1024 * np.arange(4) + [0, 0, 0, jump]
     data = records(openephysrawio.continuous_dtype, 4, timestamp=starts, nb_sample=1024)
     (folder / "100_CH1.continuous").write_bytes(header + data)
     data = b"".join(
@@ -103,8 +104,8 @@ def write_tdt(tank, spikes, strobes):
     return block
 
 
-def write_plexon(path, spikes):
-    """One channel at 40 kHz. Spikes are (tick, unit)."""
+def write_plexon(path, spikes, starts=(), stops=()):
+    """One channel at 40 kHz. Spikes are (tick, unit), and the events Start and Stop are ticks."""
     header = records(
         plexonrawio.GlobalHeader,
         1,
@@ -112,12 +113,21 @@ def write_plexon(path, spikes):
         Version=102,
         ADFrequency=40000,
         NumDSPChannels=1,
+        NumEventChannels=2,
         Year=2020,
         Month=1,
         Day=1,
     )
     channel = records(plexonrawio.DspChannelHeader, 1, Name=b"sig001", Channel=1, Gain=1)
-    data = b"".join(struct.pack("<HHIHHHH", 1, 0, tick, 1, unit, 0, 0) for tick, unit in spikes)
+    channel += records(
+        plexonrawio.EventChannelHeader, 2, Name=["Start", "Stop"], Channel=[258, 259]
+    )
+    rows = [(tick, 1, 1, unit) for tick, unit in spikes]
+    rows += [(tick, 4, 258, 0) for tick in starts] + [(tick, 4, 259, 0) for tick in stops]
+    data = b"".join(
+        struct.pack("<HHIHHHH", kind, 0, tick, source, unit, 0, 0)
+        for tick, kind, source, unit in sorted(rows)
+    )
     path.write_bytes(header + channel + data)
     return path
 
@@ -134,4 +144,80 @@ def write_alpha_omega(path, samples):
     channel += struct.pack("<ffhhhh8s", 0.5, 1, 0, 0, 0, 2000, b"SEG 01")
     spikes = (block(b"5", struct.pack("<Bh8xL", 1, 7, sample)) for sample in samples)
     path.write_bytes(block(b"h", header) + block(b"2", channel) + b"".join(spikes) + b"\xff\xff\0")
+    return path
+
+
+def write_open_ephys_binary(folder, samples, states, *, old, recording=1):
+    """A recording at 30 kHz with the edges of TTLs, as GUI 0.5 writes it or as later ones do."""
+    root = folder / "Record Node 101" / "experiment1" / f"recording{recording}"
+    (signal := root / "continuous" / "Rhythm-100.0").mkdir(parents=True)
+    (events := root / "events" / "Rhythm-100.0" / "TTL_1").mkdir(parents=True)
+    stream = {"sample_rate": 30000, "num_channels": 1}
+    channel = {"channel_name": "CH1", "bit_volts": 0.195, "units": "uV"}
+    structure = {
+        "GUI version": "0.5.5" if old else "0.6.0",
+        "continuous": [stream | {"folder_name": "Rhythm-100.0/", "channels": [channel]}],
+        "events": [stream | {"folder_name": "Rhythm-100.0/TTL_1/", "channel_name": "TTL"}],
+    }
+    (root / "structure.oebin").write_text(json.dumps(structure))
+    (signal / "continuous.dat").write_bytes(bytes(20))
+    np.save(signal / ("timestamps" if old else "sample_numbers"), np.arange(10))
+    samples = np.array(samples)
+    arrays = {"timestamps": samples, "channel_states": states, "channels": np.abs(states)}
+    if not old:
+        arrays = {"timestamps": samples / 30000, "sample_numbers": samples, "states": states}
+    for name, values in arrays.items():
+        np.save(events / name, values)
+    return folder
+
+
+def write_neuroexplorer(path, variables):
+    """10 s at 1 kHz. A variable is (name, type, ticks): 0 a neuron, 1 an event, 3 waveforms."""
+    header = records(
+        neuroexplorerrawio.GlobalHeader, 1, version=104, freq=1000, tend=10000, nvar=len(variables)
+    )
+    header, data = (b"NEX1" + header[4:]).ljust(544, b"\0"), b""
+    for name, kind, ticks in variables:
+        place = {"offset": 544 + 208 * len(variables) + len(data), "n": len(ticks)}
+        header += records(neuroexplorerrawio.EntityHeader, 1, type=kind, name=name, **place)
+        data += np.array(ticks, "<i4").tobytes()
+    path.write_bytes(header + data)
+    return path
+
+
+def write_spike2(path, channels, *, starts_low=True):
+    """Ticks of 1 ms. A channel is (title, kind, ticks, codes, extra bytes of each item).
+
+    The ticks of a signal, of kind 1, are the starts of its blocks of 1000 samples.
+    """
+    header = records(
+        spike2rawio.headerDescription,
+        1,
+        system_id=6,
+        copyright="(C) CED 87",
+        us_per_time=1000,
+        dtime_base=1e-6,
+        channels=len(channels),
+    ).ljust(512, b"\0")
+    data, offset = b"", 512 + 140 * len(channels)
+    for title, kind, ticks, codes, extra in channels:
+        items = [struct.pack("<i", tick) for tick in ticks]
+        if codes:
+            items = [
+                a + bytes(b).ljust(4, b"\0") + extra for a, b in zip(items, codes, strict=True)
+            ]
+        blocks = [(ticks[0], ticks[-1], len(ticks), b"".join(items))]
+        if kind == 1:
+            blocks = [(tick, tick + 999, 1000, bytes(2000)) for tick in ticks]
+        first = offset + len(data)
+        for start, stop, size, content in blocks:
+            last = offset + len(data)
+            data += (
+                struct.pack("<4i2h", -1, last + 20 + len(content), start, stop, 0, size) + content
+            )
+        fields = {"firstblock": first, "lastblock": last, "blocks": len(blocks), "kind": kind}
+        fields |= {"n_extra": len(extra), "l_chan_dvd": 1, "title": chr(len(title)) + title}
+        own = records(spike2rawio.channelHeaderDesciption1, 1, **fields)
+        header += (own + bytes([starts_low and kind == 4])).ljust(140, b"\0")
+    path.write_bytes(header + data)
     return path

@@ -59,6 +59,17 @@ class TestSpikeInterface:
         with pytest.raises(ValueError, match="runs from 100 to 106 s"):
             cut_trials(sorting, [105.5] * pq.s, SECOND)
 
+    def test_a_gap_in_its_times_was_not_observed(self, core, sorting):
+        recording = core.NumpyRecording([np.zeros((2**20 + 30000, 1), dtype=np.int16)], 30000.0)
+        samples = np.arange(recording.get_num_samples())
+        jumps = 10 * (samples >= 120000) + 10 * (samples >= 2**20)
+        recording.set_times(samples / 30000 + jumps + 1e-4 * (samples > 9))
+        sorting.register_recording(recording)
+        assert times_of(cut_trials(sorting, [3, 15] * pq.s, SECOND)) == [[], [0.0001]]
+        for event, interval in ((3.5, "0 to 4.0001 s"), (46, "14.0001 to 44.95")):
+            with pytest.raises(ValueError, match=f"not recorded in full.*from {interval}"):
+                cut_trials(sorting, [event] * pq.s, SECOND)
+
     def test_segments_on_their_own_clocks_are_refused(self, core, sorting):
         both = core.append_sortings([sorting, sorting])
         with pytest.raises(ValueError, match="2 Segments whose times overlap"):

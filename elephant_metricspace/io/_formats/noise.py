@@ -12,6 +12,8 @@ from .._objects import distinct_names
 
 #: The SpikeTrain annotation that is True for noise, and for spikes that were left unsorted.
 IS_NOISE = "is_noise"
+#: The one that is True for a train that repeats the spikes of another.
+IS_COPY = "is_copy"
 
 _VERDICT_NAMES = re.compile("quality|label|group|class", re.IGNORECASE)
 _NOISE_WORDS = ("noise", "artifact", "artefact")
@@ -54,3 +56,14 @@ def warn_of_noise(block: neo.Block, path: Path) -> None:
         f"{path} marks {len(noise)} of its {len(marks)} spike trains as noise or as unsorted "
         f"spikes: {listing(noise)}. {advice}"
     )
+
+
+def warn_of_copies(block: neo.Block, cause: str) -> None:
+    """Name the trains with which a neuron would count more than once."""
+    trains = (train for segment in block.segments for train in segment.spiketrains)
+    if copies := dict.fromkeys(train.name for train in trains if train.annotations[IS_COPY]):
+        warn(
+            f"{block.file_origin}: {cause}, so these spike trains are copies: "
+            f"{listing(copies, 6)}. To leave them out, pass {without(IS_COPY)} when cutting or "
+            "analysing."
+        )

@@ -4,13 +4,16 @@ from pathlib import Path
 from typing import Any
 
 import neo
+import numpy as np
 
+from ...._core.packed import Floats
 from ...._input.messages import listing, option, warn
 from ..._files import FileError, files_in, head
-from ..noise import without
+from ..noise import IS_COPY, warn_of_copies
+from .pauses import mark_switched_off
 from .through_neo import NeoReader, load_widely, mark_noise
 
-_SUFFIXES = (".ncs", ".nev", ".nse", ".ntt")
+_SUFFIXES = (".ncs", ".nev", ".nse", ".nst", ".ntt")
 _UNSORTED = 0
 _HALF_A_TICK = 0.5e-6  # In seconds.
 
@@ -23,7 +26,14 @@ def matches(path: Path) -> bool:
 
 
 def _locate(path: Path) -> Path:
-    return path if path.is_dir() else path.parent
+    folder = path if path.is_dir() else path.parent
+    if stereotrodes := files_in(folder, ".nst"):
+        warn(
+            f"{folder}: Neo does not read stereotrode files, so the neurons of "
+            f"{listing(each.name for each in stereotrodes)} are left out. Export them in another "
+            "format, such as .nex."
+        )
+    return folder
 
 
 def _mend(source: Any, block: neo.Block) -> None:
@@ -31,27 +41,28 @@ def _mend(source: Any, block: neo.Block) -> None:
     for segment in block.segments:
         segment.spiketrains = [load_widely(each, 0, _HALF_A_TICK) for each in segment.spiketrains]
         segment.events = [load_widely(each, 0, _HALF_A_TICK) for each in segment.events]
+        # Neo finds pauses only in the signals, of which there may be none.
+        stops, starts = (
+            _times_of(segment, f"{word} Recording") for word in ("Stopping", "Starting")
+        )
+        mark_switched_off(segment, stops, starts)
     mark_noise(block, [_UNSORTED])
     _mark_copies(block)
 
 
 def _mark_copies(block: neo.Block) -> None:
-    """Neo gives each neuron of a tetrode once for each wire, with the same spikes."""
-    copies = []
     for segment in block.segments:
         seen = set()
         for train in segment.spiketrains:
             neuron = train.file_origin, train.annotations["id"]
-            train.annotations["is_copy"] = neuron in seen
-            if neuron in seen:
-                copies.append(train.name)
+            train.annotations[IS_COPY] = neuron in seen
             seen.add(neuron)
-    if copies:
-        warn(
-            f"{block.file_origin}: Neo lists each neuron of a tetrode once for each wire, so these "
-            f"spike trains are copies: {listing(dict.fromkeys(copies), 6)}. To leave them out, "
-            f"pass {without('is_copy')} when cutting or analysing."
-        )
+    warn_of_copies(block, "Neo lists each neuron of a tetrode once for each wire")
+
+
+def _times_of(segment: neo.Segment, label: str) -> Floats:
+    found = (each.magnitude[each.labels == label] for each in segment.events if len(each))
+    return np.concatenate([np.empty(0), *found])
 
 
 def _explain(path: Path, error: FileError) -> None:

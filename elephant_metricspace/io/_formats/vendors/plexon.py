@@ -8,6 +8,7 @@ import neo
 
 from ...._input.messages import option
 from ..._files import head
+from .pauses import mark_plexon_pauses
 from .through_neo import NeoReader, mark_noise
 
 _UNSORTED = 0
@@ -41,6 +42,7 @@ def pl2_advice(path: Path) -> str:
 
 def _mend(source: Any, block: neo.Block) -> None:
     mark_noise(block, [_UNSORTED])
+    mark_plexon_pauses(block)
 
 
 PLX = NeoReader(neo.io.PlexonIO, mend=_mend)

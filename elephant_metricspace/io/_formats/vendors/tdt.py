@@ -6,7 +6,7 @@ from typing import Any
 import neo
 import numpy as np
 
-from ...._input.messages import listing
+from ...._input.messages import listing, warn
 from ..._files import FileError, files_in
 from .through_neo import NeoReader, mark_noise
 
@@ -37,6 +37,18 @@ def _mend(source: Any, block: neo.Block) -> None:
         for events in segment.events:
             events.labels = np.array([_strobe(label) for label in events.labels], dtype=str)
     mark_noise(block, [_UNSORTED, _OUTLIERS])
+    _warn_of_offline_sorts(Path(source.dirname))
+
+
+def _warn_of_offline_sorts(path: Path) -> None:
+    """`path` is a tank, or else the stem of one block's files."""
+    folder, depth = (path, "*/") if path.is_dir() else (path.parent, "")
+    if sorts := sorted({each.parent.name for each in folder.glob(f"{depth}sort/*/*.SortResult")}):
+        warn(
+            f"{folder} was also sorted offline, as {listing(sorts)}. That is left out: these "
+            "trains have the sort codes given during the recording. To use it, export its spike "
+            "times with TDT's own software."
+        )
 
 
 def _strobe(label: str) -> str:

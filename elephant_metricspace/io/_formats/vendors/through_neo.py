@@ -32,6 +32,8 @@ class NeoReader:
     mend: Callable[[Any, neo.Block], None] | None = None
     #: Raises a better error than Neo's, where it can tell the cause.
     explain: Callable[[Path, FileError], None] | None = None
+    #: Corrects the open reader, where it would otherwise fail to make the Block.
+    prepare: Callable[[Any], None] | None = None
 
     @property
     def name(self) -> str:
@@ -54,6 +56,8 @@ class NeoReader:
             with reading(path, f"a recording by {self.name}"):
                 source = self._open(target, options)
                 try:
+                    if self.prepare:
+                        self.prepare(source)
                     block = self._first_block(source, path)
                     if self.mend:
                         self.mend(source, block)
