@@ -44,6 +44,7 @@ def pack(table: TrialTable) -> Responses:
         float(magnitude + event_time),
         resolution,
         shifted=event_time > 0,
+        warned=table.warned,
     )
 
 

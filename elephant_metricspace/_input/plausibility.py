@@ -15,6 +15,8 @@ Describe = Callable[[int], str]
 _FILLERS = (0, -1, -9, -99, -999, -9999, 9999, 99999)
 # Times in milliseconds or samples that are taken for seconds make trials this long, and this empty.
 _LONG_TRIAL_SECONDS, _LOW_RATE_HERTZ, _SHORTEST_INTERVAL_SECONDS = 100.0, 0.2, 0.5
+# Fewer spikes than this may all come early by chance, and no neuron fires again this soon.
+_FEWEST_SPIKES, _REFRACTORY_SECONDS = 5, 0.0005
 # An int32 wraps round to -2**31 samples, which is earlier than this at any rate up to 200 kHz.
 _WRAPPED_SECONDS = -1e4
 _BLOCK = 2**16  # Spikes to compare at a time, in memory that is already at hand.
@@ -119,26 +121,59 @@ def warn_of_wrapping(earliest: float) -> None:
         )
 
 
-def warn_of_long_trials(responses: Responses) -> None:
-    """Warn of trials that look as if milliseconds or samples had been taken for seconds."""
-    trains = responses.trains
-    if not len(trains.times):
+def warn_of_unit(responses: Responses) -> None:
+    """Warn of times that seem to have been given the wrong unit, once for all neurons."""
+    if "unit" in responses.warned or not len(responses.trains.times):
         return
+    if symptom := _stretched(responses) or _shrunk(responses):
+        responses.warned.add("unit")
+        remedy = either(
+            "seconds need pq.s, milliseconds pq.ms, and sample numbers a unit such as "
+            "pq.CompoundUnit('1/30000*s')",
+            "--spike-unit takes s, ms, or samples with --sampling-rate",
+        )
+        warn(f"{symptom}. Check the unit of the times: {remedy}.")
+
+
+def _stretched(responses: Responses) -> str | None:
+    """The symptom, if milliseconds or samples seem to have been taken for seconds."""
+    trains = responses.trains
     duration = np.max(responses.stops - responses.starts)
     if not np.isfinite(duration):
         duration = np.ptp(trains.times)
     rate = len(trains.times) / responses.starts.size / max(duration, _LONG_TRIAL_SECONDS)
     if duration < _LONG_TRIAL_SECONDS or rate > _LOW_RATE_HERTZ:
-        return
-    for neuron in trains.by_neuron(responses.n_neurons):
-        close = np.diff(neuron.times) < _SHORTEST_INTERVAL_SECONDS
-        if len(steps_within_trains(close, neuron.counts)[0]):
-            return
-    remedy = either(
-        "milliseconds need pq.ms, and sample numbers a unit such as pq.CompoundUnit('1/30000*s')",
-        "--spike-unit takes ms, or samples with --sampling-rate",
+        return None
+    if (_intervals(responses) < _SHORTEST_INTERVAL_SECONDS).any():
+        return None
+    return f"The trials last {duration:g} s, yet hold few spikes, and none close together"
+
+
+def _shrunk(responses: Responses) -> str | None:
+    """The symptom, if seconds seem to have been taken for milliseconds."""
+    times, start, stop = responses.trains.times, responses.starts.min(), responses.stops.max()
+    if len(times) < _FEWEST_SPIKES or not np.isfinite(stop - start):
+        return None
+    first, last = times.min(), times.max()
+    # Such times shrink towards time 0, or to the start if the trials were aligned on that.
+    share = min(max(abs(first), abs(last)), last - start) / (stop - start)
+    if first == last or share > 0.01:
+        return None
+    if share > 0.001:  # The spikes may have run past the window, but then they come too fast.
+        intervals = _intervals(responses)
+        if len(intervals) < _FEWEST_SPIKES or np.median(intervals) > _REFRACTORY_SECONDS:
+            return None
+    return (
+        f"The trials run from {start:g} to {stop:g} s, yet all spikes lie between {first:.3g} and "
+        f"{last:.3g} s"
     )
-    warn(
-        f"The trials last {duration:g} s, yet hold few spikes, and none close together. Check the "
-        f"unit of the times: {remedy}."
+
+
+def _intervals(responses: Responses) -> Floats:
+    """The times between the spikes of one neuron in one trial."""
+    return np.concatenate(
+        [
+            np.diff(each.times)[np.diff(np.arange(each.size).repeat(each.counts)) == 0]
+            for each in responses.trains.by_neuron(responses.n_neurons)
+        ]
     )

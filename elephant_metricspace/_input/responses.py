@@ -1,6 +1,6 @@
 """Trials in packed form, with what is known about their neurons and their clock."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import neo
 import numpy as np
@@ -37,6 +37,7 @@ class Responses:
     magnitude: float  # The largest absolute time before any shift, which sets the rounding.
     resolution: float  # The spacing of the stored times if narrower than float64, else 0.
     shifted: bool  # Whether an event's time is known to have been subtracted.
+    warned: set[str] = field(default_factory=set, compare=False)  # Shared with the table.
 
     @property
     def neurons(self) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -34,6 +34,8 @@ class TrialTable(ABC):
 
     identities: Identities
     argument: str
+    #: The warnings that were given already. The parts of a table share them, so each comes once.
+    warned: set[str] = field(default_factory=set, kw_only=True)
 
     @cached_property
     def neurons(self) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ def read_trials(trials: TrialsLike, argument: str = "trials") -> TrialTable:
     """Arrange the trains of any kind of trials in a table. A table passes through."""
     table = getattr(trials, "_table", trials)  # That of `cut_trials`, until it has a Block.
     if isinstance(table, ArrayTable | NeoTable):
-        return replace(table, argument=argument)
+        return replace(table, argument=argument, warned=table.warned if table is trials else set())
     sources = flat_trials(_split(without_cells(trials), argument), argument)
     rows = _rows(sources, argument)
     if rows and not any(rows):

@@ -8,7 +8,7 @@ import numpy as np
 from .._core.packed import Floats
 from .matlab import flattened
 from .messages import either, glimpse, listing, option, spelled
-from .plausibility import warn_of_long_trials, warn_of_wrapping
+from .plausibility import warn_of_unit, warn_of_wrapping
 from .responses import Responses
 from .units import seconds
 
@@ -59,7 +59,7 @@ def restrict(responses: Responses, window: Window | None, *, closed: bool = Fals
     """
     warn_of_wrapping(responses.trains.times.min(initial=0.0))
     inside = with_common_extent(responses) if window is None else within(responses, window, closed)
-    warn_of_long_trials(inside)
+    warn_of_unit(inside)
     return inside
 
 
