@@ -18,7 +18,7 @@ import elephant_metricspace as ems
 N_CLASSES, TRIALS_PER_CLASS, PERIOD, WINDOW = 4, 50, 3.0, (0.0, 1.0)
 ONSETS = PERIOD * (1 + np.arange(N_CLASSES * TRIALS_PER_CLASS))
 END = ONSETS[-1] + PERIOD
-LOST, DEAD_EDGE = "implausibly long", "nothing ever fires"
+LOST, GAP, DEAD_EDGE = "implausibly long before", "in mid-session", "nothing ever fires"
 
 Generator = np.random.Generator
 Model = Callable[[Generator, np.ndarray], np.ndarray]
@@ -98,6 +98,13 @@ def simulate(model: Model, in_runs: bool, held: float, rng: Generator) -> str:
     return warned(recording, ONSETS * pq.s, WINDOW * pq.s, labels=labels)
 
 
+def simulate_gap(model: Model, rng: Generator) -> str:
+    """The warnings for one neuron that lacks ten trials in the middle, with mixed stimuli."""
+    labels = rng.permutation(np.arange(N_CLASSES).repeat(TRIALS_PER_CLASS))
+    train = neo.SpikeTrain(np.sort(model(rng, labels)).clip(0, END), END, units=pq.s)
+    return warned(interrupted(train, ONSETS * pq.s), ONSETS * pq.s, WINDOW * pq.s, labels=labels)
+
+
 def public_recordings() -> Iterator[tuple[str, neo.Segment, object, dict[str, object]]]:
     """The continuous recordings, each with its events and the options for cutting."""
     motor = ems.datasets.load("motor_cortex").segments[0]
@@ -115,14 +122,22 @@ def halved(train: neo.SpikeTrain, events: neo.Event) -> neo.Segment:
     return recording
 
 
+def interrupted(train: neo.SpikeTrain, events: pq.Quantity) -> neo.Segment:
+    """A recording of one neuron that is lost for ten events from the middle one on."""
+    start, stop = events[len(events) // 2 :][[0, 10]]
+    recording = neo.Segment()
+    recording.spiketrains.append(train[(train < start) | (train >= stop)])
+    return recording
+
+
 def main() -> None:
     """Print the counts of warnings."""
     parser = argparse.ArgumentParser(description="Count the warnings of unrecorded time.")
     parser.add_argument("--neurons", type=int, default=200, help="default: %(default)s")
     size = parser.parse_args().neurons
 
-    print(f"Warnings for {size} neurons each, and for the window's edges in all of the row")
-    print(f"{'':<24}{''.join(f'{name:>13}' for name in [*DESIGNS, 'Edges'])}")
+    print(f"Warnings for {size} neurons each; Edges and False gaps count all designs")
+    print(f"{'':<24}{''.join(f'{name:>13}' for name in [*DESIGNS, 'Edges', 'False gaps', 'Gap'])}")
     rng = np.random.default_rng(0)
     for name, model in MODELS.items():
         texts = [
@@ -130,15 +145,20 @@ def main() -> None:
             for design in tqdm(DESIGNS.values(), disable=None, leave=False)
         ]
         counts = [sum(LOST in text for text in column) for column in texts]
-        counts.append(sum(DEAD_EDGE in text for column in texts for text in column))
+        for phrase in (DEAD_EDGE, GAP):
+            counts.append(sum(phrase in text for column in texts for text in column))
+        counts.append(sum(GAP in simulate_gap(model, rng) for _ in range(size)))
         print(f"{name:<24}{''.join(f'{count:>13}' for count in counts)}")
 
-    print(f"\n{'':<42}{'Neurons':>9}{'Whole':>9}{'Edges':>9}{'Halved':>9}")
+    headings = "Neurons", "Whole", "Edges", "Halved", "No gap", "Gap"
+    print(f"\n{'':<42}{''.join(f'{name:>9}' for name in headings)}")
     for name, recording, events, options in public_recordings():
         trains, rest = recording.spiketrains, (events, WINDOW * pq.s)
         whole = [warned(recording, *rest, neurons=train.name, **options) for train in trains]
         halves = [warned(halved(train, events), *rest, **options) for train in trains]
         searches = [("", whole), (LOST, whole), (DEAD_EDGE, whole), (LOST, halves)]
+        gaps = [warned(interrupted(train, events.times), *rest, **options) for train in trains]
+        searches += [(GAP, whole), (GAP, gaps)]
         counts = [sum(phrase in text for text in texts) for phrase, texts in searches]
         print(f"{name:<42}{''.join(f'{count:>9}' for count in counts)}")
 

@@ -7,6 +7,7 @@ from . import simulate as simulate
 from ._paired import paired_distances as paired_distances
 from ._trials.cutting import cut_trials as cut_trials
 from ._trials.pseudo_population import pseudo_population as pseudo_population
+from ._trials.warping import warp_trials as warp_trials
 from ._version import __version__ as __version__
 from .analysis import AnalysisResult as AnalysisResult
 from .analysis import AssociationTest as AssociationTest

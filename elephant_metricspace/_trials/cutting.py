@@ -11,17 +11,18 @@ from .._core.packed import Floats, Integers
 from .._core.runtime.threads import job, portion, steps
 from .._input.array_table import ArrayTable
 from .._input.conditions import Condition, choose_trials
-from .._input.messages import check_choice, glimpse, listing, spelled, warn
+from .._input.messages import check_choice, glimpse, listing, option, spelled, warn
 from .._input.packing import EVENT_TIME
 from .._input.table import Mask, TrialTable
 from .._input.trials import read_trials
 from .._input.windows import read_window
+from ..io._objects import EDGE
 from .coverage import Coverage, warn_of_invalid_times, warn_of_overlap
 from .events import SOURCE_TRAINS, event_sources, one_source
 from .foreign import as_events, as_recording
 from .labels import trial_annotations
-from .silence import SilenceCheck, warn_of_dead_edges, warn_of_lost_neurons
-from .spikes import inherited, read_neurons
+from .silence import SilenceCheck, warn_of_dead_edges, warn_of_gaps, warn_of_lost_neurons
+from .spikes import inherited, read_neurons, require_room
 from .windows import Windows, origin, place_windows, session_shifts
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def cut_trials(
     neurons: Any = None,
     where: Any = None,
     trim_neurons: bool = False,
+    time_column: str | None = None,
 ) -> "TrialsFromBlock":
     """Cut one trial around each event, with the event at time 0.
 
@@ -69,6 +71,9 @@ def cut_trials(
         Whether to keep each neuron to the trials that lie between its first and last spike, and
         in which it was observed. It is absent from the others, and a trial that is left without
         any neuron is dropped.
+    time_column : str, optional
+        An array annotation of the events to align on in place of their own times, such as
+        ``"response_time"``. Plain floats in it have the events' unit.
 
     Returns
     -------
@@ -81,6 +86,7 @@ def cut_trials(
 
     See Also
     --------
+    warp_trials : Brings later moments of the trials together too.
     pseudo_population : Joins the trials of several sessions.
 
     Notes
@@ -88,7 +94,7 @@ def cut_trials(
     The Block and its spike trains are made when they are first asked for, which this package's
     own functions do not need to do. From then on, edits to the Block count.
 
-    A warning tells of neurons, and of edges of the window, that seem not to have been recorded.
+    A warning tells of neurons, trials and edges of the window that seem not to have been recorded.
 
     Examples
     --------
@@ -113,6 +119,7 @@ def cut_trials(
         neurons=neurons,
         where=where,
         trim_neurons=trim_neurons,
+        time_column=time_column,
     )
     return _described(table, segments[0].block, dropped)
 
@@ -127,6 +134,7 @@ def cut_table(
     neurons: Any,
     where: Any,
     trim_neurons: bool,
+    time_column: str | None = None,
 ) -> tuple[ArrayTable, list[int]]:
     """The work of `cut_trials`, without importing Elephant: trials, and the dropped events."""
     check_choice(incomplete, "incomplete", ("raise", "drop"))
@@ -134,7 +142,7 @@ def cut_table(
         raise TypeError(f"trim_neurons must be True or False; got {glimpse(trim_neurons)}.")
     edges, events = read_window(window), as_events(events)
     table = _select(read_trials(segments, "recording"), neurons, events)
-    events = one_source(events, segments)
+    events = one_source(events, segments, time_column)
     coverage = Coverage(table)
     extents = coverage.extents()
     windows = place_windows(events, edges, table, extents)
@@ -151,20 +159,23 @@ def cut_table(
         shifts = session_shifts(extents)
         spikes = [neuron.on_one_clock(shifts) for neuron in recorded]
         session, present = windows.shifted(shifts), covered & kept[:, None]
+        seen, classes = session.take(observed), _classes(notes)
         if trim_neurons:
             present &= np.column_stack([_within_span(session, times) for times in spikes])
             _check_trimmed(table.neurons, present)
             kept = np.asarray(present.any(axis=1))
-        else:
-            seen, classes = session.take(observed), _classes(notes)[observed]
-            check = SilenceCheck(seen.starts, seen.stops, classes, kept[observed])
-            warn_of_lost_neurons(check, table.neurons, spikes, one_clock=not shifts.any())
         windows = windows.take(kept)
+        require_room(recorded, windows, present[kept])
+        check = SilenceCheck(seen.starts, seen.stops, classes[observed], kept[observed])
+        if not trim_neurons:
+            warn_of_lost_neurons(check, table.neurons, spikes, one_clock=not shifts.any())
+        warn_of_gaps(check, table.neurons, spikes, present[observed], np.flatnonzero(observed))
         with portion(0.5, 1.0):
             held = np.flatnonzero(present.any(axis=0))
             cut = [recorded[index].cut(windows, present[kept, index]) for index in steps(held)]
 
     warn_of_overlap(windows)
+    _warn_of_both_edges([notes[event] for event in np.flatnonzero(kept)])
     warn_of_dead_edges(cut, edges)
     for index in np.unique(windows.segments):
         warn_of_invalid_times(windows.take(windows.segments == index), segments[index])
@@ -217,6 +228,17 @@ def _annotations(
 def _classes(annotations: list[dict[str, Any]]) -> Integers:
     """A number for each event's label, whatever that is: labels are not checked until analysed."""
     return np.unique([str(notes.get("stimulus")) for notes in annotations], return_inverse=True)[1]
+
+
+def _warn_of_both_edges(annotations: list[dict[str, Any]]) -> None:
+    """Each pulse on a digital line would make two trials, one of them at its end."""
+    found = {(str(notes.get("stimulus")), str(notes.get(EDGE))) for notes in annotations}
+    if any(edge == "rising" and (label, "falling") in found for label, edge in found):
+        condition = f"{EDGE} == 'rising'"
+        warn(
+            "Both the rising and the falling edges of a digital line make trials. To keep one "
+            f"kind, pass {option('where', condition)} or the like."
+        )
 
 
 def _within_span(windows: Windows, spikes: Floats) -> Mask:

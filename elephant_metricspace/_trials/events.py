@@ -59,12 +59,19 @@ def _is_source(item: Any) -> bool:
     return getattr(item, "proxy_for", type(item)) in (neo.Event, neo.Epoch, neo.SpikeTrain)
 
 
-def one_source(events: Any, segments: Sequence[neo.Segment]) -> Any:
+def one_source(events: Any, segments: Sequence[neo.Segment], time_column: str | None) -> Any:
     """The `events` argument of `cut_trials` as one Event, or as the plain times that it is."""
+    if not (time_column is None or isinstance(time_column, str)):
+        raise TypeError(f"time_column must be the name of a column; got {glimpse(time_column)}.")
     if not (sources := event_sources(events)):
+        if time_column is not None:
+            raise ValueError(
+                f"events are plain times, so they have no time column {time_column!r}. Pass an "
+                "Event or an Epoch that has it as an array annotation."
+            )
         return events
     names = [str(source.name or source.annotations.get("id", "")) for source in sources]
-    return merge_events(list(zip(names, sources, strict=True)), segments)
+    return merge_events(list(zip(names, sources, strict=True)), segments, time_column)
 
 
 def merge_events(
@@ -151,8 +158,8 @@ def _times(source: Source, name: str, time_column: str | None) -> pq.Quantity:
     columns = {key: column for key, column in columns.items() if scale_of(column).power == 1}
     if time_column not in columns:
         raise ValueError(
-            f"{name!r} has no time column {glimpse(time_column)}. The columns that can hold "
-            f"times are: {listing(columns, 40)}."
+            f"{repr(name) if name else 'events'} has no time column {glimpse(time_column)}. The "
+            f"columns that can hold times are: {listing(columns, 40)}."
         )
     return columns[time_column]
 

@@ -60,3 +60,12 @@ class LazyTrials(TrialsFromBlock):
         block = self.block
         twin.__dict__.update(self.__dict__, _block=block)
         return twin
+
+
+def description(trials: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The annotations and attributes of the Block of some trials, without making that Block."""
+    if isinstance(trials, LazyTrials) and trials._table is not None:
+        return trials._annotations, trials._attributes
+    if not isinstance(block := getattr(trials, "block", trials), neo.Block):
+        return {}, {}
+    return block.annotations, {"name": block.name, "file_origin": block.file_origin}

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._core.packed import Floats, Integers
 from .._input.array_table import Neuron
-from .._input.messages import option, warn
+from .._input.messages import listing, option, warn
 from .._input.table import Mask
 from .._input.windows import Window
 
@@ -20,6 +20,9 @@ _LEVEL = 1e-6
 #: One burst says nothing about a rate, so there must be spikes in this many different seconds.
 _OCCASIONS = 5
 _NAMED_NEURONS = 50
+#: A gap is this many times as long as any of a neuron's own pauses, and its trials lack this many
+#: spikes. Several gaps take up less than this share of the session.
+_APART, _GAP_SPIKES, _GAP_SHARE = 3.0, 9, 0.25
 
 # An edge of the window is dead if it is this share of it, and lacks this many spikes.
 _DEAD_SHARE, _MISSED_SPIKES = 0.05, 50
@@ -28,14 +31,14 @@ _LATENCY_SECONDS, _RESPONSE_SECONDS = 0.01, 1.0
 
 
 class SilenceCheck:
-    """Judges the silence before a neuron's first spike and after its last.
+    """Judges the silences of a neuron in which whole trials lie.
 
     The windows are on one clock with the spikes, `classes` numbers their stimuli, and `kept` marks
     those that become trials. The others still show when the neurons were stimulated.
     """
 
     def __init__(self, starts: Floats, stops: Floats, classes: Integers, kept: Mask) -> None:
-        order = np.argsort(starts)
+        self.order = order = np.argsort(starts)
         self.starts, self.stops, self.kept = starts[order], stops[order], kept[order]
         # Responses outlast their windows, so a rest is only the later half of the time between two.
         # Where windows leave no time between them, the end of each has to do.
@@ -52,21 +55,47 @@ class SilenceCheck:
         return int(np.count_nonzero(self.kept & ((self.stops < first) | (self.starts > last))))
 
     def implausible(self, spikes: Floats) -> bool:
-        """Whether some trials lie in a silence that these ascending times give no reason for."""
+        """Whether these ascending times give no reason for silence in the first or last trials."""
         if not len(spikes) or not self.n_silent(spikes[0], spikes[-1]):
             return False
+        ticks = self._rescaled(spikes)
+        before = ticks[1] - ticks[0] if self.n_silent(spikes[0], np.inf) else 0.0
+        after = ticks[-1] - ticks[-2] if self.n_silent(-np.inf, spikes[-1]) else 0.0
+        return _chance(max(before, after), np.diff(ticks[1:-1])) < _LEVEL
+
+    def empty(self, spikes: Floats) -> Mask:
+        """Which trials, in order of time, have none of these ascending times."""
+        return self.kept & (
+            np.searchsorted(spikes, self.starts) == np.searchsorted(spikes, self.stops)
+        )
+
+    def in_gaps(self, spikes: Floats) -> Mask:
+        """Which trials, in the order given, lie in an implausible silence between two spikes."""
+        lost = np.zeros(len(self.kept), dtype=bool)
+        empty = np.flatnonzero(self.empty(spikes))
+        following = np.searchsorted(spikes, self.starts[empty])
+        inside = (following > 0) & (following < len(spikes))
+        if not inside.any():
+            return lost
+        empty, owners = empty[inside], following[inside] - 1
+        # A break between two blocks is a gap too, but the trial beside it is empty by chance.
+        silent = np.bincount(owners, (self.stops - self.starts)[empty])[owners]
+        if (telling := silent * len(spikes) > _GAP_SPIKES * (spikes[-1] - spikes[0])).any():
+            intervals = np.diff(self._rescaled(spikes)[1:-1])
+            lost[self.order[empty]] = telling & (intervals[owners] >= _shortest_gap(intervals))
+        return lost
+
+    def _rescaled(self, spikes: Floats) -> Floats:
+        """The spikes expected up to the first trial, each spike, and the last trial's end."""
         new_second = np.diff(np.floor(spikes), prepend=-np.inf) > 0
         if np.count_nonzero(new_second) < _OCCASIONS:
-            return False
+            return np.zeros(len(spikes) + 2)
         start, stop = self.starts[self.kept][0], self.stops[self.kept][-1]
         edges = np.r_[min(start, spikes[0], self.edges[0]), self.edges]
         edges = np.r_[edges, max(stop, spikes[-1], edges[-1])]
         expected = self._rates(spikes, new_second, edges)[self.kinds] * np.diff(edges)
         times: Floats = np.r_[start, spikes, stop]
-        ticks = np.interp(times, edges, np.r_[0.0, np.cumsum(expected)])
-        before = ticks[1] - ticks[0] if self.n_silent(spikes[0], np.inf) else 0.0
-        after = ticks[-1] - ticks[-2] if self.n_silent(-np.inf, spikes[-1]) else 0.0
-        return _chance(max(before, after), ticks[1:-1]) < _LEVEL
+        return np.interp(times, edges, np.r_[0.0, np.cumsum(expected)])
 
     def _rates(self, spikes: Floats, new_second: Mask, edges: Floats) -> Floats:
         """The rate in each kind of stretch, between the first spike and the last."""
@@ -78,15 +107,29 @@ class SilenceCheck:
         return counts * (1 - 1 / occasions) / np.where(held > 0, held, np.inf)
 
 
-def _chance(silence: float, ticks: Floats) -> float:
-    """About how likely a silence is, after firing at these ticks of a clock.
+def _shortest_gap(intervals: Floats) -> float:
+    """The shortest of the intervals that are gaps in the recording, or infinity.
+
+    Real neurons have far more long pauses than a Poisson process. But those come in all lengths,
+    whereas gaps stand apart from the rest. So do the pauses between bursts, which fill the time.
+    """
+    ordered = np.sort(intervals)
+    lasting = np.cumsum(ordered[::-1])[::-1]
+    for rank in np.flatnonzero(ordered[1:] > _APART * ordered[:-1]) + 1:
+        rare = rank == len(ordered) - 1 or lasting[rank] < _GAP_SHARE * lasting[0]
+        if rare and len(ordered) * _chance(ordered[rank], ordered[:rank]) < _LEVEL:
+            return float(ordered[rank])
+    return np.inf
+
+
+def _chance(silence: float, intervals: Floats) -> float:
+    """About how likely a silence is, after these intervals between spikes.
 
     After ``n`` intervals of a Poisson process of unknown rate that take the time ``span``, the
     next is longer than ``silence`` with probability ``(1 + silence / span) ** -n``. Their mean
     square is ``2 * (span / n) ** 2``. Taking ``n`` from that, in place of counting, makes it
     smaller for a neuron that fires in bursts or has long pauses.
     """
-    intervals = np.diff(ticks)
     if silence <= 0 or (span := intervals.sum()) <= 0:
         return 1.0
     n_intervals = min(len(intervals), 2 * span**2 / (intervals @ intervals))
@@ -119,6 +162,33 @@ def warn_of_lost_neurons(
             "can fake or hide an effect. If the neurons were not recorded then, pass "
             f"{option('trim_neurons', True)}; and check that events and spikes have the same "
             "clock."
+        )
+
+
+def warn_of_gaps(
+    check: SilenceCheck,
+    names: Sequence[str],
+    spikes: Sequence[Floats],
+    present: Mask,
+    events: Integers,
+) -> None:
+    """Name the trials that seem to lie where the recording, or a neuron, was lost for a while.
+
+    `present` is by window and neuron, and `events` has each window's position among the events.
+    """
+    lost = np.column_stack(list(map(check.in_gaps, spikes))) & present
+    subject = listing(np.array(names)[lost.any(axis=0)], _NAMED_NEURONS)
+    # A pause of the whole recording shows best in all neurons together.
+    if len(spikes) > 1 and np.logical_and.reduce(list(map(check.empty, spikes))).any():
+        together = check.in_gaps(np.sort(np.concatenate(spikes)))[:, None] & present
+        if (together & ~lost).any():
+            lost, subject = lost | together, "all together"
+    if len(trials := events[lost.any(axis=1)]):
+        warn(
+            f"Some neurons are silent for implausibly long in mid-session: {subject}, in "
+            f"{len(trials)} of {check.kept.sum()} trials (events {listing(trials, 20)}, counted "
+            "from 0). Those trials count as silent, which can fake or hide an effect. If they were "
+            f"not recorded, leave them out with {option('where')}."
         )
 
 

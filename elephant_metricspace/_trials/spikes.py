@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.packed import Floats, concatenated_ranges, offsets_from
+from .._core.packed import Floats, Integers, concatenated_ranges, offsets_from
 from .._core.runtime.threads import steps
 from .._input.array_table import Neuron
+from .._input.memory import require_memory
+from .._input.messages import either, spelled
 from .._input.plausibility import warn_of_padding, warn_of_wrapping
 from .._input.table import Mask, TrialTable
 from .._input.units import scale_of, seconds
@@ -32,6 +34,13 @@ class Recorded(NamedTuple):
         parts = [times + shifts[segment] for segment, times in self.spikes.items()]
         return np.sort(np.concatenate([np.empty(0), *parts]), kind="stable")
 
+    def n_spikes(self, windows: Windows, present: Mask) -> int:
+        """How many spikes `cut` would give."""
+        return sum(
+            int(_ranges(times, windows.take(present & (windows.segments == segment)))[1].sum())
+            for segment, times in self.spikes.items()
+        )
+
     def cut(self, windows: Windows, present: Mask) -> Neuron:
         """The spikes in each half-open window that has this neuron, relative to its event."""
         firsts, counts = np.zeros((2, len(present)), dtype=np.int64)
@@ -39,14 +48,34 @@ class Recorded(NamedTuple):
         for segment, times in self.spikes.items():
             here = present & (windows.segments == segment)
             local = windows.take(here)
-            # Moving both edges back by the tolerance puts a spike on one on its later side.
-            starts = np.searchsorted(times, local.starts - local.tolerances)
-            sizes = np.searchsorted(times, local.stops - local.tolerances) - starts
+            starts, sizes = _ranges(times, local)
             parts.append(times[concatenated_ranges(starts, sizes)] - local.events.repeat(sizes))
             firsts[here], counts[here] = n_cut + offsets_from(sizes)[:-1], sizes
             n_cut += len(parts[-1])
         relative = np.concatenate(parts).clip(windows.start, windows.stop)
         return Neuron(self.name, self.annotations, relative, firsts, counts, present)
+
+
+def _ranges(times: Floats, windows: Windows) -> tuple[Integers, Integers]:
+    """The first spike of each window, and the number of its spikes."""
+    # Moving both edges back by the tolerance puts a spike on one on its later side.
+    firsts = np.searchsorted(times, windows.starts - windows.tolerances)
+    return firsts, np.searchsorted(times, windows.stops - windows.tolerances) - firsts
+
+
+def require_room(neurons: list[Recorded], windows: Windows, present: Mask) -> None:
+    """Refuse trials that cannot fit in memory. `present` is by window and neuron."""
+    counts = [
+        neuron.n_spikes(windows, mask) for neuron, mask in zip(neurons, present.T, strict=True)
+    ]
+    unit = either("milliseconds need pq.ms", "it is in seconds")
+    require_memory(
+        # The check of the edges copies all spikes, and cutting takes three copies of a neuron's.
+        8 * (2 * sum(counts) + 3 * max(counts)),
+        f"The {sum(counts):,} spikes of {len(present)} trials from {windows.start:g} to "
+        f"{windows.stop:g} s",
+        f"Check the unit of {spelled('window')}: {unit}. Or cut fewer events or neurons.",
+    )
 
 
 def read_neurons(table: TrialTable, segments: list[int]) -> list[Recorded]:

@@ -69,3 +69,24 @@ def test_wrapped_sample_numbers():
     trials = as_neo([[-107365.0, 0.5], [0.1], [0.2], [0.3]], 1, -107374)
     with pytest.warns(UserWarning, match="spikes at -107365 s.*int32"):
         ems.MetricSpaceAnalysis(trials, [0, 1] * 2, window=[0, 1] * pq.s)
+
+
+@pytest.mark.parametrize(("start", "last"), [(0, 1), (-0.5, 1), (0, 2)])
+def test_seconds_taken_for_milliseconds(start, last):
+    trains = [(start + times * (last - start)) / 1000 for times in random_trains([20] * 4)]
+    with pytest.warns(UserWarning, match=f"from {start} to 1 s, yet all spikes.*Check the unit"):
+        analyse(as_neo(trains, 1, start))
+
+
+def test_an_early_response_and_a_few_early_spikes_pass():
+    for trains in ([[0.004, 0.007]] * 4, [[0.0002], [0.0005], [], []]):
+        assert analyse(as_neo(trains, 1)).distances(cost_factor=0 * pq.Hz).shape == (4, 4)
+
+
+def test_the_unit_is_doubted_once_in_each_call():
+    trials = [as_neo([times / 1000] * 3, 1) for times in random_trains([10] * 4)]
+    trials = ems.warp_trials(trials, "stop")
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="Check the unit") as caught:
+            ems.screen_neurons(trials, [0, 1] * 2, n_shuffles=0, n_jobs=1)
+        assert len(caught) == 1

@@ -249,3 +249,10 @@ def test_elephant_accepts_the_trials(recording, events):
     np.testing.assert_allclose(rates.magnitude.sum(axis=0) * 0.01, [1.5, 0.5], rtol=1e-3)
     first_neuron = [trial.spiketrains[0] for trial in trials.block.segments]
     assert time_histogram(first_neuron, 0.5 * pq.s).magnitude.ravel().tolist() == [0, 0, 2, 1, 0, 0]
+
+
+def test_a_window_in_the_wrong_unit_is_counted_and_refused(monkeypatch):
+    monkeypatch.setattr("elephant_metricspace._input.memory.available_bytes", lambda: 10**9)
+    recording = segment(train(np.arange(500000) / 100, 5000))
+    with pytest.raises(MemoryError, match=r"400,000,000 spikes.*GB.*unit of window.*pq\.ms"):
+        cut_trials(recording, np.arange(4000) * pq.s, window(0, 1000))

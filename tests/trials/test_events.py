@@ -1,4 +1,5 @@
 import neo
+import numpy as np
 import pytest
 import quantities as pq
 
@@ -74,3 +75,35 @@ def test_a_missing_or_misspelt_name_lists_what_there_is(recording, name):
 def test_a_wrong_time_column_lists_the_right_ones(recording, column):
     with pytest.raises(ValueError, match=f"no time column '{column}'.*: 'cue_time', 'go'"):
         find_events(recording, "trials", column)
+
+
+class TestTimeColumn:
+    recording = segment(train([1.75, 5.5]))
+
+    def events(self, responses):
+        columns = {"response": responses, "side": ["left", "right"]}
+        return neo.Event([1000, 5000] * pq.ms, labels=["a", "b"], array_annotations=columns)
+
+    @pytest.mark.parametrize("responses", [[1.5, 5.25] * pq.s, np.array([1500.0, 5250.0])])
+    def test_it_aligns_and_the_rest_is_kept(self, responses):
+        events = self.events(responses)
+        trials = cut_trials(self.recording, events, window(0, 1), time_column="response")
+        assert (times_of(trials), notes_of(trials)) == ([[0.25], [0.25]], ["a", "b"])
+        assert notes_of(trials, "side") == ["left", "right"]
+        assert notes_of(trials, "event_time") == [1.5 * pq.s, 5.25 * pq.s]
+
+    def test_a_trial_without_that_time(self):
+        arguments = self.recording, self.events([np.nan, 5.25] * pq.s), window(0, 1)
+        with pytest.raises(ValueError, match="event 0 has no time"):
+            cut_trials(*arguments, time_column="response")
+        trials = cut_trials(*arguments, time_column="response", where="response is not missing")
+        assert notes_of(trials) == ["b"]
+
+    def test_it_must_be_a_column_of_times(self):
+        events = self.events([1.5, 5.25] * pq.s)
+        with pytest.raises(ValueError, match="events has no time column 'side'.*are: 'response'"):
+            cut_trials(self.recording, events, window(0, 1), time_column="side")
+        with pytest.raises(ValueError, match="plain times"):
+            cut_trials(self.recording, [1] * pq.s, window(0, 1), time_column="response")
+        with pytest.raises(TypeError, match="name of a column"):
+            cut_trials(self.recording, events, window(0, 1), time_column=[1, 2] * pq.s)

@@ -83,6 +83,46 @@ class TestLostNeurons:
         assert cut(poisson(900, 0, 152), where=ONSETS < 150).n_trials == 49
 
 
+def without(neuron, *gaps):
+    times = neuron.magnitude
+    return neuron[np.all([(times < start) | (times > stop) for start, stop in gaps], axis=0)]
+
+
+class TestGaps:
+    @pytest.mark.parametrize("trim", [False, True])
+    def test_each_lost_trial_is_named(self, trim):
+        neurons = poisson(3000, name="ok"), without(poisson(3000, name="x"), (29, 35), (200, 206))
+        with pytest.warns(UserWarning, match=r"mid-session: 'x', in 4 .*events 9, 10, 66, 67,"):
+            cut(*neurons, trim_neurons=trim)
+
+    def test_the_advice_ends_the_warning(self):
+        where = (ONSETS < 29) | (ONSETS > 35)
+        assert cut(without(poisson(3000), (29, 35)), where=where).n_trials == 98
+
+    def test_events_keep_their_numbers_out_of_order(self):
+        with pytest.warns(UserWarning, match="events 89, 90,"):
+            ems.cut_trials(segment(without(poisson(3000), (29, 35))), ONSETS[::-1] * pq.s, SECOND)
+
+    def test_sparse_neurons_show_a_pause_together(self):
+        with pytest.warns(UserWarning, match="mid-session: all together, in 2 of 100"):
+            cut(*(without(poisson(100, seed=seed), (29, 35)) for seed in range(40)))
+
+    def test_a_neuron_that_ignores_the_middle_run_passes(self):
+        labels = np.repeat(["a", "b", "a"], [45, 10, 45])
+        assert cut(evoked(ONSETS[labels == "a"]), labels=labels).n_trials == 100
+
+    def test_an_empty_trial_beside_a_break_passes(self):
+        neuron, events = without(poisson(600), (99, 200)), np.delete(ONSETS, range(33, 66))
+        assert ems.cut_trials(segment(neuron), events * pq.s, SECOND).n_trials == 67
+
+    @pytest.mark.parametrize("odour", ["C3H_1", "Citral", "Mint_1", "Octanol_1"])
+    def test_the_locust_lost_three_trials_of_one_odour(self, data, odour, recwarn):
+        times = np.loadtxt(data / "labs" / "locust" / f"locust20010214_{odour}_tetB_u1.txt") / 15000
+        ems.cut_trials(segment(train(times, 750)), np.arange(25) * 30 * pq.s, window(0, 30))
+        found = ["3 of 25 trials (events 9, 10, 11," in str(each.message) for each in recwarn]
+        assert found == ([True] if odour == "Octanol_1" else [])
+
+
 class TestTrimming:
     neurons = train([200, 300.5], 310, "late"), train([3, 100], 310, "early")
 
