@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -59,16 +59,41 @@ def shuffles_needed(n_tests: int = 1) -> int:
     return math.ceil(n_tests / LEVEL) - 1
 
 
+def n_draws(settings: Mapping[str, Any], model: bool = False) -> int:
+    """The most draws that a p-value counts, of the permutation tests or of the linear model."""
+    return settings.get("n_model_draws" if model else "n_draws", settings["n_shuffles"])
+
+
+def own_name(name: str, parameters: Collection[Hashable]) -> str:
+    """The name of a variable, which gives way to a parameter of the metric by an underscore."""
+    while name in parameters:
+        name += "_"
+    return name
+
+
+def parameters_of(data: xr.Dataset | xr.DataArray) -> dict[str, xr.DataArray]:
+    """The coordinates that are arguments of the metric."""
+    return {str(name): each for name, each in data.coords.items() if "symbol" in each.attrs}
+
+
+def variable(dataset: xr.Dataset, name: str) -> xr.DataArray:
+    """One of a result's own variables, whatever the metric's parameters are called."""
+    return dataset[own_name(name, parameters_of(dataset))]
+
+
 def answer(p: float, settings: Mapping[str, Any]) -> str:
     """What a test says, in a word or two. A large p never shows that there is no effect."""
     if math.isnan(p):
         return "not tested"
     if p <= LEVEL:
         return "yes"
-    return "too few shuffles to tell" if settings["n_shuffles"] < shuffles_needed() else "not shown"
+    if settings.get("null") == "shift" and (settings.get("least_p_value") or 0) > LEVEL:
+        return "too few distinct shifts to tell"
+    return "too few shuffles to tell" if n_draws(settings) < shuffles_needed() else "not shown"
 
 
 def p_in_words(dataset: xr.Dataset, name: str = "p_value") -> str:
     """For example "Yes (p = 0.002)", to follow a question in the title of a figure."""
-    p = float(dataset[name])
-    return answer(p, settings_of(dataset)).capitalize() + f" (p = {p:.2g})" * (not math.isnan(p))
+    p = float(variable(dataset, name))
+    text = answer(p, settings_of(dataset)).capitalize()
+    return text if math.isnan(p) else f"{text} (p = {p:.2g})"

@@ -189,6 +189,18 @@ def _add_analysis_options(command: argparse.ArgumentParser, *, clusters: bool) -
             default="shuffle",
             help="default: %(default)s",
         )
-    add("--shuffles", type=int, default=1000, metavar="N", help="default: %(default)s")
+    add(
+        "--shuffles",
+        type=lambda word: int(word) if word.strip().lstrip("+-").isdigit() else word,
+        default=1000,
+        metavar="N",
+        help="or 'auto', for as many as it takes (default: %(default)s)",
+    )
+    add(
+        "--null",
+        choices=["shuffle", "shift"],
+        default="shuffle",
+        help="'shift' rotates the labels in time, against drift (default: %(default)s)",
+    )
     add("--seed", type=int, help="default: a new one, which is printed")
     add("--jobs", type=int, metavar="N", help="the number of threads (default: one per core)")

@@ -18,6 +18,7 @@ def analysis_options(arguments: Namespace) -> dict[str, Any]:
         "metric": arguments.metric,
         "parameters": _parameters(arguments.grid, arguments.metric),
         "n_shuffles": arguments.shuffles,
+        "null": arguments.null,
         "seed": arguments.seed,
         "n_jobs": arguments.jobs,
     }

@@ -86,6 +86,13 @@ def why_unsavable(names: Iterable[object]) -> str | None:
     return None
 
 
+def require_row_names(neurons: Iterable[str]) -> None:
+    """Refuse names that cannot head the rows of a table: pandas takes NUL, but no surrogate."""
+    broken = [name for name in neurons if name.encode(errors="ignore").decode() != name]
+    if reason := why_unsavable(broken):
+        raise ValueError(f"The neuron {reason}.")
+
+
 def sort_key(label: Any) -> tuple[int, Any]:
     """Orders labels of any type, and makes floats that agree to twelve digits one class."""
     if isinstance(label, tuple):

@@ -13,6 +13,8 @@ from .units import scales_of
 
 #: The Segment annotation in which `cut_trials` keeps the time that it subtracted.
 EVENT_TIME = "event_time"
+#: The one in which `pseudo_population` names the sessions whose classes came in runs.
+DRIFTING_SESSIONS = "drifting_sessions"
 
 
 def read_responses(trials: TrialsLike, argument: str = "trials") -> Responses:

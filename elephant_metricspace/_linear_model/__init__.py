@@ -15,7 +15,7 @@ ordinary regression works on it. Given columns Z to allow for, and columns X to 
 from .by_matrix import matrix_bytes
 from .contrast import Contrast
 from .identity import identity_model
-from .model import LinearModel
+from .model import LinearModel, SummedModel
 from .regression import Regression
 from .reliability import FlatRate, baseline_model
 from .shape import shape_model
@@ -27,6 +27,7 @@ __all__ = [
     "FlatRate",
     "LinearModel",
     "Regression",
+    "SummedModel",
     "TimeScale",
     "baseline_model",
     "identity_model",

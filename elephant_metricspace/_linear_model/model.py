@@ -46,6 +46,30 @@ class LinearModel:
         return np.zeros((len(self.taus), len(rotations)))
 
 
+class SummedModel(LinearModel):
+    """The signal and the influences of several neurons' models together, for their time scale."""
+
+    def __init__(self, taus: Floats, n_trials: int) -> None:
+        super().__init__(taus)
+        self._signal, self._influences = np.zeros(len(taus)), np.zeros((n_trials, len(taus)))
+
+    def add(self, model: LinearModel) -> None:
+        """Influences add up trial by trial, which allows for noise that the neurons share."""
+        if isinstance(model, FittedModel):
+            self._signal += model.signal
+            self._influences[model._trials] += model.influences
+
+    @property
+    def signal(self) -> Floats:
+        """``K``, by time constant."""
+        return self._signal
+
+    @property
+    def influences(self) -> Floats:
+        """By trial and time constant."""
+        return self._influences
+
+
 class FittedModel(LinearModel):
     """A contrast on the inner products of some `trials`, among all those that the draws cover.
 

@@ -69,10 +69,15 @@ class MetricSpaceAnalysis:
         How a trial is assigned to a class; see `confusion_matrix`. The two tests ignore it.
     exponent : float or "median"
         How the rule "average" averages the distances to a class.
-    n_shuffles : int
-        The number of label shuffles. No p-value can be below ``1 / (1 + n_shuffles)``.
+    n_shuffles : int or "auto"
+        The number of label shuffles. No p-value can be below ``1 / (1 + n_shuffles)``. With
+        "auto", each test stops as soon as its p is plainly large, and otherwise after 1000.
+    null : {"shuffle", "shift"} or callable
+        What the labels are compared with. Shuffles assume that the trials are independent. If the
+        recording drifts and the classes come in runs, "shift" rotates the labels in time instead.
+        A function gets a `numpy.random.Generator`, and draws the labels as the task would have.
     blocks : str, tuple of str, or sequence, optional
-        Given like `labels`. Shuffles then stay within blocks, which guards against drift.
+        Given like `labels`. Shuffles and shifts then stay within blocks.
     bias_correction : {"shuffle", "treves_panzeri", "jackknife", None}
         Decides `AnalysisResult.corrected`, and nothing else.
     seed : int or numpy.random.Generator, optional
@@ -112,7 +117,8 @@ class MetricSpaceAnalysis:
         neurons: Any = None,
         rule: str = "average",
         exponent: float | str = -2,
-        n_shuffles: int = 1000,
+        n_shuffles: int | str = 1000,
+        null: str | Callable[[np.random.Generator], Any] = "shuffle",
         blocks: Any = None,
         bias_correction: str | None = "shuffle",
         seed: Seed = None,
@@ -127,6 +133,7 @@ class MetricSpaceAnalysis:
             rule=rule,
             exponent=exponent,
             n_shuffles=n_shuffles,
+            null=null,
             bias_correction=bias_correction,
             seed=seed,
         )
@@ -474,8 +481,8 @@ class MetricSpaceAnalysis:
     def _follow_up(self, label: str, function: Callable[..., Bare], **options: Any) -> Bare:
         """A bare table or array, with the settings that gave it in its ``attrs``."""
         with self._job(label):
-            found = function(self._problem, **options)
-            settings = make_plan(self._problem).describe()
+            (plan := make_plan(self._problem)).warn_of_copies()
+            found, settings = function(self._problem, **options), plan.describe()
         found.attrs.update(attributes(settings | {name: plain(options[name]) for name in options}))
         return found
 

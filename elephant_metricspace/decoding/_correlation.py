@@ -1,11 +1,10 @@
 """The bias-corrected distance correlation of Székely & Rizzo (2013)."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._core.clustering.labelings import Codes
 from .._core.clustering.products import shuffled_products
 from .._core.packed import Floats, Integers
 from .._core.runtime.threads import steps
@@ -13,14 +12,6 @@ from .._core.runtime.threads import steps
 #: With fewer trials, nothing is left of a matrix once it is centred.
 LEAST_TRIALS = 4
 _ROUNDING = 1e-10
-
-
-class Block(NamedTuple):
-    """Trials that may be exchanged."""
-
-    trials: Integers
-    centred: Floats  # The distances between their values.
-    orders: Codes  # (order, trial): as they are, and then shuffled.
 
 
 def u_centred(matrices: Floats) -> Floats:
@@ -39,15 +30,35 @@ def u_centred(matrices: Floats) -> Floats:
     return centred
 
 
-def correlations(matrices: Floats, blocks: Sequence[Block]) -> Floats:
-    """The correlation by matrix and order, over the pairs within blocks; 0 if nothing varies."""
-    products, squares = np.zeros((len(matrices), len(blocks[0].orders))), np.zeros(len(matrices))
-    # Scaling by a power of two is exact, and keeps the squares from overflowing or vanishing.
-    _, exponents = np.frexp(matrices.max(axis=(1, 2), keepdims=True))
-    for trials, values, orders in steps(blocks, [len(each.trials) ** 2 for each in blocks]):
-        centred = u_centred(matrices.take(trials, axis=1).take(trials, axis=2))
-        np.ldexp(centred, -exponents, out=centred)
-        products += 2 * shuffled_products(centred, values, orders)
-        squares += np.einsum("pij,pij->p", centred, centred)
-    norms = np.sqrt(squares * sum(np.sum(each.centred**2) for each in blocks))[:, None]
-    return np.divide(products, norms, out=np.zeros_like(products), where=norms > 0)
+class Correlations:
+    """Those of some matrices with other distances, over the pairs within blocks of trials.
+
+    The other distances come as one `u_centred` matrix for each block. If nothing varies, it is 0.
+    """
+
+    def __init__(self, matrices: Floats, blocks: Sequence[Integers]) -> None:
+        # Scaling by a power of two is exact, and keeps the squares from overflowing or vanishing.
+        _, exponents = np.frexp(matrices.max(axis=(1, 2), keepdims=True))
+        self._centred = [u_centred(matrices.take(x, axis=1).take(x, axis=2)) for x in blocks]
+        for each in self._centred:
+            np.ldexp(each, -exponents, out=each)
+        self._squares = sum(np.einsum("pij,pij->p", each, each) for each in self._centred)
+
+    def of(self, others: Sequence[Floats]) -> Floats:
+        """By matrix."""
+        pairs = zip(self._centred, others, strict=True)
+        products: Any = sum(np.tensordot(own, other) for own, other in pairs)
+        return self._normalised(products[:, None], others)[:, 0]
+
+    def rearranged(self, others: Sequence[Floats], orders: Sequence[Integers]) -> Floats:
+        """By matrix and order, for orders of the trials within each block."""
+        blocks = list(zip(self._centred, others, orders, strict=True))
+        products: Any = sum(
+            2 * shuffled_products(own, other, rows.astype(np.int32, order="C"))
+            for own, other, rows in steps(blocks, [each.size for each in others])
+        )
+        return self._normalised(products, others)
+
+    def _normalised(self, products: Floats, others: Sequence[Floats]) -> Floats:
+        norms = np.sqrt(self._squares * sum(np.sum(each**2) for each in others))[:, None]
+        return np.divide(products, norms, out=np.zeros_like(products), where=norms > 0)

@@ -1,6 +1,7 @@
 """Permutation p-values of standard scores, and their adjustment for many tests."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._core.packed import Floats
 
@@ -10,15 +11,17 @@ _LEAST_VARIATION = 1e-10
 _EQUAL_SCORES = 1e-6
 
 
-def standardised(values: Floats, scale: float | None = None) -> Floats:
+def standardised(values: Floats, scale: float | None = None, among: slice | None = None) -> Floats:
     """Standard scores over the labelings, which are the last axis; 0 where nothing varies.
 
-    `scale` is the size of the terms that were summed, if that is not the size of the values.
+    `scale` is the size of the terms that were summed, if that is not the size of the values. The
+    mean and the spread are those of all labelings, or of those `among` them.
     """
-    size = np.abs(values).max(axis=-1, keepdims=True) if scale is None else scale
+    part = ..., among or slice(None)
+    size = np.abs(values[part]).max(axis=-1, keepdims=True) if scale is None else scale
     relative = np.divide(values, size, out=np.zeros_like(values), where=size > 0)
-    relative -= relative.mean(axis=-1, keepdims=True)
-    spread = relative.std(axis=-1, keepdims=True)
+    relative -= relative[part].mean(axis=-1, keepdims=True)
+    spread = relative[part].std(axis=-1, keepdims=True)
     return np.divide(relative, spread, out=np.zeros_like(values), where=spread > _LEAST_VARIATION)
 
 
@@ -27,17 +30,15 @@ def max_statistic(scores: Floats) -> Floats:
     return scores.reshape(-1, scores.shape[-1]).max(axis=0)
 
 
-def permutation_p(observed: Floats, scores: Floats) -> Floats:
-    """The fraction of the labelings' `scores` that reach each value; NaN without shuffles."""
-    if len(scores) == 1:
-        return np.full(np.shape(observed), np.nan)
-    return np.asarray((scores >= np.asarray(observed)[..., None] - _EQUAL_SCORES).mean(axis=-1))
+def reach(scores: Floats, observed: ArrayLike) -> np.ndarray:
+    """Whether each score, along a new last axis, is as large as each observed one."""
+    return scores >= np.asarray(observed)[..., None] - _EQUAL_SCORES
 
 
 def max_statistic_p(scores: Floats) -> float:
-    """The exact p-value of the first labeling's largest score."""
+    """The permutation p-value of the first labeling's largest score."""
     peaks = max_statistic(scores)
-    return float(permutation_p(peaks[0], peaks))
+    return float(reach(peaks, peaks[0]).mean())
 
 
 def holm(p_values: Floats) -> Floats:

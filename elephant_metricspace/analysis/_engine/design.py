@@ -8,18 +8,16 @@ from typing import Any
 import numpy as np
 import quantities as pq
 
-from ..._core.clustering.labelings import Codes, Labelings
 from ..._core.packed import Floats, Integers
 from ..._input.labels import Labels, read_labels
-from ..._input.messages import spelled
-from ..._input.packing import EVENT_TIME
+from ..._input.messages import option, spelled
+from ..._input.packing import DRIFTING_SESSIONS, EVENT_TIME
 from ..._input.parameters import numbers
 from ..._input.trials import TrialTable
 from ..._input.units import seconds
 from ..._input.values import Values
-from ...decoding._p_values import max_statistic_p
-from ...decoding._resampling import shuffled
-from ...decoding._separation import separation_scores
+from .draws import Draws
+from .redrawing import require_two_of_each
 from .settings import Settings
 
 #: A result holds tables of classes by classes for every grid point: at this size, 72 MB each.
@@ -40,6 +38,8 @@ class Design:
     blocks: Labels | None = None
     event_times: Floats | None = None  # When each trial happened, if all of them say so.
     pseudo_population: bool = False
+    drifting_sessions: tuple[str, ...] = ()  # Those of a pseudo-population that need the note.
+    redrawn: np.ndarray | None = None  # (draw, trial): the codes or numbers from a null function.
 
     @property
     def n_trials(self) -> int:
@@ -64,29 +64,39 @@ class Design:
         codes = self.labels.codes
         return [np.flatnonzero(codes == code) for code in range(len(self.labels.classes))]
 
-    def orders(self, within: Integers | None = None, stream: str = "shuffles") -> Codes:
-        """Rows of trials: as they are, and then rearranged within the blocks, or `within` those."""
-        settings, strata = self.settings, self.strata if within is None else within
-        return shuffled(np.arange(self.n_trials), strata, settings.n_shuffles, settings.rng(stream))
-
-    def labelings(self, orders: Codes) -> Labelings:
-        """The labels in each of those orders."""
-        labels = self.labels
-        return Labelings.from_codes(labels.codes.astype(np.int32)[orders], len(labels.classes))
+    @property
+    def times(self) -> Floats:
+        """When each trial happened. If they do not say, their order stands for that."""
+        return self.positions.astype(float) if self.event_times is None else self.event_times
 
     @cached_property
-    def shuffles(self) -> Labelings:
-        """The true labeling, followed by its shuffles."""
-        return self.labelings(self.orders())
+    def draws(self) -> Draws:
+        """The rearrangements of the trials under the null hypothesis that the user chose."""
+        return Draws(self, self.settings.null)
 
     @cached_property
-    def order_p_value(self) -> float | None:
-        """The separation test of the trials' order in time. If p is small, drift may mislead."""
-        if self.event_times is None or not self.settings.n_shuffles or LABELS not in self.columns:
-            return None
-        turns = np.unique(self.event_times, return_inverse=True)[1].astype(np.float64)
-        _, [scores] = separation_scores(np.abs(turns[None, :, None] - turns), self.shuffles)
-        return max_statistic_p(scores)
+    def model_draws(self) -> Draws:
+        """Those of the linear model: random signs, or shifts if trials depend on each other."""
+        return Draws(self, "flip" if self.settings.null == "shuffle" else "shift", "model")
+
+    def cells(self) -> tuple[Integers, Integers]:
+        """A code that trials share if they agree in every column, and each one's block."""
+        columns = np.column_stack([_numbers(each) for each in self.columns.values()])
+        codes = np.unique(columns, axis=0, return_inverse=True)[1].ravel()
+        return codes, np.zeros_like(codes) if self.strata is None else self.strata
+
+    def with_settings(self, settings: Settings) -> "Design":
+        """The same trials under other settings. A null function draws the first column anew."""
+        if self.pseudo_population and settings.null != "shuffle":
+            raise ValueError(
+                "A pseudo-population has no order in time, so its trials can only be shuffled. "
+                f"Leave {option('null')} out, or test the sessions one by one."
+            )
+        if settings.redrawing is None or len(self.columns) != 1:
+            return replace(self, settings=settings, redrawn=None)
+        [column] = self.columns.values()
+        rows = settings.redrawing.rows(column, settings.n_shuffles, settings.rng("redrawn"))
+        return replace(self, settings=settings, redrawn=rows)
 
     def take(self, trials: Integers) -> "Design":
         """The design of some of the trials."""
@@ -96,6 +106,7 @@ class Design:
             columns={name: column.take(trials) for name, column in self.columns.items()},
             blocks=None if self.blocks is None else self.blocks.take(trials),
             event_times=None if self.event_times is None else self.event_times[trials],
+            redrawn=None if self.redrawn is None else self.redrawn[:, trials],
         )
 
     def require_trials(self, minimum: int, purpose: str) -> None:
@@ -103,13 +114,20 @@ class Design:
         for column in self.columns.values():
             if isinstance(column, Labels):
                 column.require_trials(minimum, purpose)
+                for index, codes in enumerate(() if self.redrawn is None else self.redrawn):
+                    require_two_of_each(codes, column, f"Draw {index} of the null function")
 
     def contents(self) -> tuple[list[Any], list[np.ndarray]]:
         """What tells it from another design: each column's classes, and all numbers."""
         columns = list(self.columns.values())
-        arrays = [each.codes if isinstance(each, Labels) else each.numbers for each in columns]
+        order = None if self.settings.null == "shuffle" else np.argsort(self.times, kind="stable")
+        arrays = [*map(_numbers, columns), self.strata, order, self.redrawn]
         classes = [each.classes for each in columns if isinstance(each, Labels)]
-        return classes, arrays if self.strata is None else [*arrays, self.strata]
+        return classes, [each for each in arrays if each is not None]
+
+
+def _numbers(column: Column) -> np.ndarray:
+    return column.codes if isinstance(column, Labels) else column.numbers
 
 
 def read_design(table: TrialTable, labels: Any, blocks: Any, settings: Settings) -> Design:
@@ -131,7 +149,10 @@ def design_of(
     size = len(annotations)
     groups = None if blocks is None else read_labels(blocks, size, "blocks", annotations)
     pseudo = any(each.get("pseudo_population") is True for each in annotations)
-    return Design(settings, np.arange(size), columns, groups, _event_times(annotations), pseudo)
+    drifting = tuple(annotations[0].get(DRIFTING_SESSIONS, ())) if pseudo else ()
+    times = _event_times(annotations)
+    design = Design(settings, np.arange(size), columns, groups, times, pseudo, drifting)
+    return design.with_settings(settings)
 
 
 def refuse_a_single_trial(table: TrialTable) -> None:

@@ -46,6 +46,11 @@ class Measure:
         return self.row is None or any(map(callable, self.grid.fixed.values()))
 
     @property
+    def sees_timing(self) -> bool:
+        """Whether it may depend on when the spikes are."""
+        return self.row is None or self.row.sees_timing
+
+    @property
     def n_copies(self) -> int:
         """How many copies of its matrices `symmetric` makes."""
         return 0 if self.row else 1

@@ -20,6 +20,9 @@ class Output(NamedTuple):
     in_screen: bool = False
     #: For a p-value, the name under which it is adjusted for the number of neurons.
     adjusted: str | None = None
+    #: For such a p-value, how many times 1 / (1 + draws) it is at the least; 0 if "auto" gives it
+    #: only the first hundred draws.
+    n_tests: int = 1
     #: Its value for a neuron that failed, and in a file from before it existed.
     blank: Any = np.nan
     #: The first version of the netCDF format that has it.

@@ -5,6 +5,8 @@ from typing import Any, Generic, TypeVar
 
 import xarray as xr
 
+from ..._results import variable
+
 Value = TypeVar("Value")
 
 
@@ -16,7 +18,7 @@ class _Accessor(Generic[Value]):
         self._name = name
 
     def __get__(self, result: Any, owner: type | None = None) -> Value:
-        return self if result is None else self._convert(result.dataset[self._name])  # type: ignore[return-value]
+        return self if result is None else self._convert(variable(result.dataset, self._name))  # type: ignore[return-value]
 
 
 def array(doc: str) -> _Accessor[xr.DataArray]:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from ..._input.labels import Labels
 from ..._version import __version__
+from .._engine.dependence import least_p_value, neighbours_p_value, order_p_value
 from .._engine.design import LABELS, Design
 from .._engine.problem import Problem
 from .._engine.settings import Settings
@@ -67,7 +68,8 @@ def describe_settings(settings: Settings) -> dict[str, Any]:
         "align": settings.align,
         "rule": settings.rule.name,
         "exponent": "median" if math.isnan(settings.rule.exponent) else settings.rule.exponent,
-        "n_shuffles": settings.n_shuffles,
+        "n_shuffles": "auto" if settings.auto else settings.n_shuffles,
+        "null": settings.null,
         "bias_correction": settings.bias_correction,
         "seed": settings.seed,
     }
@@ -79,7 +81,14 @@ def describe_design(design: Design) -> dict[str, Any]:
     described = {
         "n_trials": design.n_trials,
         "trial_blocks": None if design.strata is None else design.strata.tolist(),
-        "order_p_value": design.order_p_value,
+        "n_draws": design.draws.n_counted,
+        "n_model_draws": design.model_draws.n_counted,
+        "stops_early": design.draws.sequential,
+        "least_p_value": least_p_value(design),
+        "has_event_times": design.event_times is not None,
+        "order_p_value": order_p_value(design),
+        "neighbours_p_value": neighbours_p_value(design),
+        "drifting_sessions": design.drifting_sessions,
         "pseudo_population": design.pseudo_population,
     }
     if LABELS not in design.columns:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from ..._results import own_name, parameters_of
 from .._engine.output import Output
 from .description import strict_json
 from .storage import FORMAT_VERSION
-from .wording import parameters_of
 
 
 def migrated(dataset: xr.Dataset, outputs: Mapping[str, Output]) -> xr.Dataset:
@@ -26,7 +26,9 @@ def migrated(dataset: xr.Dataset, outputs: Mapping[str, Output]) -> xr.Dataset:
             own = output.dimensions_on(axes, parts)
             values = np.full([dataset.sizes.get(each, 0) for each in own], output.blank)
             for each in filter(None, (name, output.adjusted if parts else None)):
-                blanks[each] = xr.Variable(own, values, output.attributes)
+                blanks[own_name(each, parameters_of(dataset))] = xr.Variable(
+                    own, values, output.attributes
+                )
     settings = json.loads(dataset.attrs["settings"])
     if version == 1:
         settings = {"rule": "average", "extent": settings["window"]} | settings

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 import xarray as xr
 
+from ..._results import variable
 from .._engine.output import Output
 from .migration import migrated
+from .notes import notes_on_design
 from .storage import PathLike, write_netcdf
-from .wording import Row, describe_spikes, describe_trials, notes_on_design
+from .wording import Row, describe_spikes, describe_trials
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -117,7 +119,9 @@ class Report(ABC):
         return []
 
     def _table(self) -> pd.DataFrame:
-        columns = self.dataset[list(self._COLUMNS or self._OUTPUTS)]
+        columns = self.dataset[
+            [variable(self.dataset, x).name for x in self._COLUMNS or self._OUTPUTS]
+        ]
         if not columns.dims:
             return columns.expand_dims("point").to_dataframe().reset_index(drop=True)
         widest = max(columns.values(), key=lambda each: each.ndim)

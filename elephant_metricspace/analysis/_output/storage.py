@@ -6,7 +6,7 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,10 @@ import pandas as pd
 import xarray as xr
 from filelock import FileLock
 
+from ..._input.label_values import why_unsavable
+
 #: The layout of saved results. Raise it with any change, and migrate older files on loading.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 PathLike = str | os.PathLike[str]
 
@@ -57,6 +59,9 @@ def write_netcdf(dataset: xr.Dataset, path: PathLike) -> None:
     if "true" in dataset.coords and dataset["true"].dtype.kind not in "iuf":
         names = dataset["class_name"].values
         dataset = dataset.assign_coords(true=names, assigned=names)
+    for variable in dataset.variables.values():
+        if variable.dtype.kind in "OU":
+            _refuse_unsavable(variable.values.flat)
     # Built in memory, since HDF5 can take the process down with it when a disk fills up.
     content = io.BytesIO()
     # With a Dask client open, xarray's own lock would be the cluster's, which fails on a buffer.
@@ -68,8 +73,17 @@ def write_netcdf(dataset: xr.Dataset, path: PathLike) -> None:
 
 def write_csv(table: pd.DataFrame, path: PathLike) -> None:
     """Save a table as UTF-8, with an apostrophe before text that a spreadsheet would evaluate."""
-    with replacing(path) as temporary:
-        table.map(_inert).to_csv(temporary, index=False)
+    try:
+        with replacing(path) as temporary:
+            table.map(_inert).to_csv(temporary, index=False)
+    except UnicodeEncodeError:
+        _refuse_unsavable([*table.columns, *table.to_numpy(object).flat])
+        raise
+
+
+def _refuse_unsavable(texts: Iterable[object]) -> None:
+    if reason := why_unsavable(texts):
+        raise ValueError(f"Cannot save the result: the label or name {reason}.")
 
 
 def _inert(value: Any) -> Any:

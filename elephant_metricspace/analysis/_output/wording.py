@@ -8,17 +8,10 @@ import numpy as np
 import xarray as xr
 
 from ..._input.messages import listing, spelled
-from ..._results import LEVEL, answer
+from ..._results import answer, n_draws
+from .._engine.settings import ENOUGH_REACHED
 
 Row = tuple[str, str]
-
-# Stricter than a test's level, so that few experiments in a truly random order get the note.
-_ORDER_LEVEL = 0.01
-
-
-def parameters_of(data: xr.Dataset | xr.DataArray) -> dict[str, xr.DataArray]:
-    """The coordinates that are arguments of the metric."""
-    return {str(name): each for name, each in data.coords.items() if "symbol" in each.attrs}
 
 
 def equation(coordinate: xr.DataArray | xr.Variable) -> str:
@@ -73,19 +66,35 @@ def describe_p(p: float, n_draws: int, draws: str) -> str:
     return f"p = {p:.3g}, {origin}"
 
 
-def describe_shuffles(settings: Mapping[str, Any]) -> str:
-    """What the draws of a test are called."""
-    return "shuffles within blocks" if settings["trial_blocks"] else "shuffles"
+def name_draws(settings: Mapping[str, Any], model: bool = False) -> str:
+    """What the draws of a permutation test, or of the linear model, are called."""
+    null = settings.get("null", "shuffle")
+    if model and null == "shuffle":
+        return "draws of random signs"
+    if null == "function" and not model:
+        return "draws of the null function"
+    name = "shuffles" if null == "shuffle" else "shifts"
+    return f"{name} within blocks" if settings["trial_blocks"] else name
 
 
-def describe_test(p: float, settings: Mapping[str, Any], test: str) -> str:
-    """The answer, and then the evidence."""
+def describe_evidence(p: float, settings: Mapping[str, Any], model: bool = False) -> str:
+    """A p-value, with the draws that it rests on."""
+    size = n_draws(settings, model)
+    may_stop = settings.get("stops_early") and size == n_draws(settings)
+    if may_stop and p >= ENOUGH_REACHED / size:
+        size = round(ENOUGH_REACHED / p)
+    return describe_p(p, size, name_draws(settings, model))
+
+
+def describe_test(p: float, settings: Mapping[str, Any], test: str, model: bool = False) -> str:
+    """The answer, and then the evidence. `model` is for a test of the linear model."""
     if not settings["n_shuffles"]:
         return f"not tested, since {spelled('n_shuffles')} is 0"
+    if not n_draws(settings, model):
+        return "not tested: the design allows no other arrangement of the trials"
     if math.isnan(p):
         return f"not tested: this result is from before the {test}. Run it again for the answer"
-    evidence = describe_p(p, settings["n_shuffles"], describe_shuffles(settings))
-    return f"{answer(p, settings)}: {test}, {evidence}"
+    return f"{answer(p, settings)}: {test}, {describe_evidence(p, settings, model)}"
 
 
 def describe_difference(p: float, settings: Mapping[str, Any]) -> Row:
@@ -93,19 +102,15 @@ def describe_difference(p: float, settings: Mapping[str, Any]) -> Row:
     return "Responses differ?", describe_test(p, settings, "separation test")
 
 
-def notes_on_design(settings: Mapping[str, Any]) -> list[str]:
-    """What about the trials themselves a reader of the result should know."""
-    notes, p = [], settings.get("order_p_value")
-    if p is not None and p <= min(LEVEL, max(_ORDER_LEVEL, 1 / (1 + settings["n_shuffles"]))):
-        where, which = (
-            ("their blocks", "shorter ") if settings["trial_blocks"] else ("the session", "")
-        )
-        notes.append(
-            f"the classes are not mixed at random over {where} (p = {p:.2g}), so a slow drift of "
-            f"the recording can look like an effect. If they overlap in time, pass {which}blocks"
-        )
-    if settings.get("pseudo_population"):
-        notes.append("these neurons were not recorded together, so they have no noise correlations")
-    if settings.get("n_spikes") == 0:
-        notes.append("there are no spikes; check the window")
-    return notes
+def duration(time: float, digits: int = 4) -> str:
+    """A time in seconds, in the unit that suits it."""
+    rounded = float(f"{time:.{digits}g}")
+    return f"{rounded:g} s" if rounded >= 1 else f"{1000 * rounded:g} ms"
+
+
+def describe_time_scale(estimate: float, low: float, high: float, taus: Any) -> str:
+    """For example "4.6 ms (95% interval 3.9 ms to 5.5 ms)". `taus` are those that were tried."""
+    finite = np.asarray(taus)[np.isfinite(taus)]
+    ends = {finite.min(): " or finer", finite.max(): " or coarser"}
+    best, *edges = (duration(each, 2) + ends.get(each, "") for each in (estimate, low, high))
+    return best if math.isnan(low) else f"{best} (95% interval {' to '.join(edges)})"

@@ -1,25 +1,29 @@
 """Whether the spike trains follow something else that varies from trial to trial."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from ..._core.packed import Floats
+from ..._core.packed import Floats, Integers
+from ..._core.runtime.threads import steps
 from ..._input.messages import warn
 from ..._input.trials import TrialsLike, read_trials
 from ..._input.values import Values, read_values
+from ..._results import parameters_of
 from ...decoding._class_means import symmetrised
-from ...decoding._correlation import LEAST_TRIALS, Block, correlations, u_centred
-from ...decoding._p_values import max_statistic_p, standardised
+from ...decoding._correlation import LEAST_TRIALS, Correlations, u_centred
 from .._engine.design import Design, design_of, refuse_a_single_trial
 from .._engine.output import GRID, Output
 from .._engine.problem import Problem
 from .._engine.settings import CLUSTERING_OPTIONS, read_options
 from .._engine.sweep import sweep
 from .._output.accessors import array, number
+from .._output.description import plain
 from .._output.report import Report, Rows
-from .._output.wording import at_largest, at_point, describe_test, parameters_of
+from .._output.wording import at_largest, at_point, describe_test
 from .._runner.plan import Experiment
 from .._runner.question import Question, Record
 from .._runner.run import run
@@ -63,10 +67,27 @@ class AssociationTest(Report):
         return [
             ("Spikes follow it?", describe_test(self.p_value, settings, "association test")),
             ("Correlation", f"at most {best:.4f}{at_point(parameters_of(best))}, with {name}"),
+            *_describe_period(settings.get("period", math.inf)),
         ]
 
 
-def association_test(trials: TrialsLike, values: Any, **settings: Any) -> AssociationTest:
+def _describe_period(period: Any) -> Rows:
+    length, units = (period["value"], period["units"]) if isinstance(period, dict) else (period, "")
+    if math.isfinite(length):
+        return [("Values", f"on a circle of {length:.6g} {units}".rstrip())]
+    return [
+        (
+            "Values",
+            "on a line; for angles on a circle, pass period"
+            if units in ("deg", "rad")
+            else "on a line",
+        )
+    ]
+
+
+def association_test(
+    trials: TrialsLike, values: Any, *, period: Any = None, **settings: Any
+) -> AssociationTest:
     """Test whether trials with similar values, such as reaction times, have similar spike trains.
 
     The statistic is the bias-corrected distance correlation between the spike distances and the
@@ -80,11 +101,15 @@ def association_test(trials: TrialsLike, values: Any, **settings: Any) -> Associ
     values : str or array_like
         The name of an annotation, or one number for each trial; two trials are then as far apart as
         their numbers. Or a symmetric ``(n, n)`` matrix of such distances.
+    period : float or Quantity, optional
+        Puts the values on a circle of this length, such as 180 degrees for orientations; infinity
+        keeps them on a line. By default, values in degrees or radians are on a circle if they span
+        more than half a turn and at most one. The summary says which was taken.
     **settings
         The options of `MetricSpaceAnalysis`, but for ``rule``, ``exponent`` and
         ``bias_correction``. With ``blocks``, only trials of the same block are compared:
-        ``blocks="stimulus"`` asks what the spikes tell beyond the stimulus, and blocks of
-        neighbouring trials guard against a drift of both spikes and values.
+        ``blocks="stimulus"`` asks what the spikes tell beyond the stimulus. If both spikes and
+        values may drift, pass ``null="shift"``. A function as ``null`` draws the values.
 
     Returns
     -------
@@ -110,10 +135,10 @@ def association_test(trials: TrialsLike, values: Any, **settings: Any) -> Associ
     if (size := table.n_trials) < LEAST_TRIALS:
         raise ValueError(f"The association test needs at least {LEAST_TRIALS} trials; got {size}.")
     annotations = table.annotations()
-    columns = {"values": read_values(values, annotations)}
-    design = design_of(annotations, columns, options.blocks, options.settings)
+    column = read_values(values, annotations, period=period)
+    design = design_of(annotations, {"values": column}, options.blocks, options.settings)
     return run(
-        Association(values if isinstance(values, str) else None),
+        Association(values if isinstance(values, str) else None, column),
         Experiment(table.select(options.neurons), design),
         n_jobs=options.n_jobs,
         progress=options.progress,
@@ -125,56 +150,82 @@ class Association(Question[AssociationTest]):
     """The distance correlation of the spikes with the design's values."""
 
     annotation: str | None
+    values: Values
 
     RESULT = AssociationTest
     COPIES = 4
 
     def options(self) -> dict[str, Any]:
-        """Where the values came from."""
-        return {"values": self.annotation}
+        """Where the values came from, and whether they lie on a circle."""
+        period, units = self.values.period, self.values.units
+        return {
+            "values": self.annotation,
+            "period": plain(period if units is None else period * units),
+        }
 
     def compute(self, problem: Problem) -> Record:
         """The correlation at each point, beside that of the shuffles."""
-        measure, n_shuffles = problem.measure, problem.settings.n_shuffles
-        blocks = _blocks(problem.design)
+        measure, (design, used) = problem.measure, _testable(problem.design)
+        draws, values = design.draws, design.columns["values"]
+        assert isinstance(values, Values)
+        blocks, scores = _blocks(design, values), partial(draws.standardised, scale=1.0)
 
         def visit(matrices: Floats) -> dict[str, Floats]:
-            return {"correlations": correlations(measure.symmetric(matrices), blocks)}
+            correlations = Correlations(measure.symmetric(matrices), [used[x] for x in blocks])
 
-        work = 0.2 + n_shuffles / 200
+            def statistic(batch: int) -> Floats:
+                if draws.null != "function":
+                    orders = draws.orders(batch)
+                    within = [np.searchsorted(own, orders[:, own]) for own in blocks]
+                    return correlations.rearranged(centred, within)
+                rows = steps(draws.rearranged(values.numbers, batch))
+                redrawn = (_centred(replace(values, numbers=row), blocks) for row in rows)
+                return np.column_stack([correlations.of(each) for each in redrawn])
+
+            whole = len(matrices) == math.prod(problem.grid.shape)
+            return {"correlations": draws.gather(statistic, scores if whole else None)}
+
+        centred, work = _centred(values, blocks), 0.2 + draws.size / 200
         [found] = sweep(measure, problem.responses, visit, work=work, copies=self.COPIES).values()
-        null = found[..., 1:] if n_shuffles else np.full_like(found, np.nan)
+        n_used = draws.n_used(scores(found))
+        null = found[..., 1 : 1 + n_used] if n_used else np.full_like(found, np.nan)
         low, high = np.percentile(null, [5, 95], axis=-1)
         return {
             "correlation": found[..., 0],
             "mean": null.mean(axis=-1),
             "low": low,
             "high": high,
-            "p_value": max_statistic_p(standardised(found, scale=1.0)),
+            "p_value": draws.p_value(scores(found)),
         }
 
 
-def _blocks(design: Design) -> list[Block]:
-    """Centre and rearrange each block that has enough trials."""
-    codes = np.zeros(design.n_trials, np.int64) if design.strata is None else design.strata
+def _testable(design: Design) -> tuple[Design, Integers]:
+    """The design of the trials whose block is large enough, and their positions."""
+    _, codes = design.cells()
     if not len(used := np.flatnonzero(np.bincount(codes)[codes] >= LEAST_TRIALS)):
         raise ValueError(
             f"No block has the {LEAST_TRIALS} trials that it needs. Use larger blocks."
         )
-    values, orders, blocks = design.columns["values"], design.take(used).orders(), []
-    assert isinstance(values, Values)
-    distances = symmetrised(values.distances())
-    distances /= distances.max() or 1.0
-    for code in np.unique(codes[used]):
-        own = np.flatnonzero(codes[used] == code)
-        within = np.searchsorted(own, orders[:, own]).astype(np.int32, order="C")
-        blocks.append(Block(used[own], u_centred(distances[np.ix_(used[own], used[own])]), within))
-    if not any(each.centred.any() for each in blocks):
+    if unused := len(codes) - len(used):
+        warn(f"{unused} trial(s) in blocks of fewer than {LEAST_TRIALS} are left out of the test.")
+    return design.take(used), used
+
+
+def _blocks(design: Design, values: Values) -> list[Integers]:
+    """The trials of each block."""
+    _, codes = design.cells()
+    blocks = [np.flatnonzero(codes == code) for code in np.unique(codes)]
+    if not any(each.any() for each in _centred(values, blocks)):
         where = "" if design.strata is None else " within each block"
         raise ValueError(
             f"values is constant{where}, or all but constant, so there is nothing for the spikes "
             "to follow. Pass values that differ from trial to trial."
         )
-    if unused := len(codes) - len(used):
-        warn(f"{unused} trial(s) in blocks of fewer than {LEAST_TRIALS} are left out of the test.")
     return blocks
+
+
+def _centred(values: Values, blocks: list[Integers]) -> list[Floats]:
+    """The distances between the values of each block."""
+    distances = [symmetrised(values.take(own).distances()) for own in blocks]
+    scale = max(each.max() for each in distances) or 1.0
+    return [u_centred(each / scale) for each in distances]

@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,45 +14,53 @@ from ..._input.labels import read_labels
 from ..._input.memory import require_memory
 from ..._input.messages import listing, option, warn
 from ..._results import LEVEL, shuffles_needed
-from ...decoding._p_values import holm, max_statistic, max_statistic_p
-from ...decoding._separation import separation_scores
+from ...decoding._p_values import holm, max_statistic
+from ...decoding._separation import separations
 from .._engine.design import LABELS, Design
 from .._engine.problem import Problem
 from .._engine.sweep import sweep
 from .._output.description import label_array
+from .._statistics.separation import separation_scores
 
 
 def pairwise(problem: Problem) -> pd.DataFrame:
     """A row for each pair, with the shuffles that an analysis of those two classes would draw."""
-    labels, n_shuffles = problem.labels, problem.settings.n_shuffles
-    n_pairs = math.comb(len(labels.classes), 2)
+    labels, design, settings = problem.labels, problem.design, problem.settings
+    n_pairs, n_shuffles = math.comb(len(labels.classes), 2), settings.n_shuffles
+    if settings.null == "function":  # Its draws give a pair other trials, with other responses.
+        design = design.with_settings(replace(settings, null="shift", redrawing=None))
     require_memory(
         8 * n_pairs * (n_shuffles + 20 + 2 * math.prod(problem.grid.shape)),
         f"{n_pairs} pairs of classes with {n_shuffles} shuffles",
         "Merge classes, or use fewer shuffles.",
     )
-    if 0 < n_shuffles < shuffles_needed(n_pairs):
+    if 0 < (n_counted := design.draws.n_counted) < shuffles_needed(n_pairs):
+        remedy = f"Use {option('n_shuffles', shuffles_needed(n_pairs))} or more."
         warn(
-            f"With {n_shuffles} shuffles, none of {n_pairs} pairs can reach an adjusted p of "
-            f"{LEVEL}. Use {option('n_shuffles', shuffles_needed(n_pairs))} or more."
+            f"With {n_counted} shuffles, none of {n_pairs} pairs can reach an adjusted p of "
+            f"{LEVEL}. {remedy if settings.null == 'shuffle' else 'Compare fewer pairs.'}"
         )
     pairs = list(itertools.combinations(range(len(labels.classes)), 2))
-    peaks = np.full((n_pairs, 1 + n_shuffles), -np.inf)
+    peaks: list[Any] = [-np.inf] * n_pairs
+
+    def design_of(pair: tuple[int, int]) -> Design:
+        trials = np.flatnonzero(np.isin(labels.codes, pair))
+        two = read_labels(labels.codes[trials], len(trials))
+        return replace(design.take(trials), columns={LABELS: two})
 
     def visit(matrices: Floats) -> dict[str, Floats]:
         matrices, found = problem.measure.symmetric(matrices), np.empty((len(matrices), n_pairs))
-        for index, pair in enumerate(steps(pairs)):
-            trials = np.flatnonzero(np.isin(labels.codes, pair))
-            two = read_labels(labels.codes[trials], len(trials))
-            shuffles = replace(problem.design.take(trials), columns={LABELS: two}).shuffles
-            own = matrices.take(trials, axis=1).take(trials, axis=2)
-            found[:, index], [scores] = separation_scores(own, shuffles)
-            np.maximum(peaks[index], max_statistic(scores), out=peaks[index])
+        whole = len(matrices) == math.prod(problem.grid.shape)
+        for index, own in enumerate(map(design_of, steps(pairs))):
+            among = matrices.take(own.positions, axis=1).take(own.positions, axis=2)
+            [scores] = separation_scores(among, own.draws, whole=whole)
+            found[:, index] = separations(among, own.labels)
+            peaks[index] = np.maximum(peaks[index], max_statistic(scores))
         return {"separation": found}
 
     work = n_shuffles / 500
     [separation] = sweep(problem.measure, problem.responses, visit, work=work, copies=3).values()
-    p_values = np.array([max_statistic_p(each) for each in peaks])
+    p_values = np.array([design_of(x).draws.p_value(y) for x, y in zip(pairs, peaks, strict=True)])
     if untestable := _sharing_no_block(problem.design, pairs):
         names = [" and ".join(labels.names[code] for code in pairs[index]) for index in untestable]
         warn(f"Classes that share no block cannot be tested, and get NaN: {listing(names, 4)}.")

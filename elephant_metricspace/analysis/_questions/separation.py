@@ -12,16 +12,17 @@ from ..._input.memory import require_memory
 from ..._input.messages import warn
 from ..._input.parameters import Seed
 from ...decoding._class_means import symmetrised
-from ...decoding._p_values import max_statistic, max_statistic_p
-from ...decoding._separation import separation_scores
+from ...decoding._p_values import max_statistic
+from ...decoding._separation import separations
 from .._engine.design import LABELS, Design, read_blocks, read_classes
 from .._engine.output import Output
 from .._engine.settings import read_settings
 from .._engine.sweep import points_per_block
 from .._output.accessors import array, number
-from .._output.description import attributes, describe_design
+from .._output.description import attributes, describe_design, describe_settings
 from .._output.report import Report, Rows
 from .._output.wording import describe_difference
+from .._statistics.separation import separation_scores
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,7 +70,8 @@ def separation_test(
     labels: Any,
     *,
     blocks: Any = None,
-    n_shuffles: int = 1000,
+    n_shuffles: int | str = 1000,
+    null: Any = "shuffle",
     seed: Seed = None,
 ) -> SeparationTest:
     """Test whether trials are nearer to those of their own class than to the others.
@@ -87,8 +89,8 @@ def separation_test(
         The class of each trial. There must be two classes or more, of at least two trials.
     blocks : sequence, optional
         The block of each trial. Shuffles then stay within blocks.
-    n_shuffles : int
-        No p-value can be below ``1 / (1 + n_shuffles)``.
+    n_shuffles, null
+        As in `MetricSpaceAnalysis`. Shifts take the order of the trials for that in time.
     seed : int or numpy.random.Generator, optional
         Fixes the shuffles. They are those of a `MetricSpaceAnalysis` with the same seed.
 
@@ -125,24 +127,27 @@ def separation_test(
             "needs distances: for correlations r, pass 1 - r."
         )
     require_memory(40 * size**2, f"Testing {size} trials", "Use fewer trials.")
-    settings = read_settings(n_shuffles=n_shuffles, seed=seed)
+    settings = read_settings(n_shuffles=n_shuffles, null=null, seed=seed)
     groups = None if blocks is None else read_blocks(blocks, classes)
-    design = Design(settings, np.arange(size), {LABELS: classes}, groups)
+    design = Design(settings, np.arange(size), {LABELS: classes}, groups).with_settings(settings)
 
     stack = matrices.reshape(-1, size, size)
     step = points_per_block(len(stack), size**2)
+    draws, parts = design.draws, []
     with job("Separation test"):
-        parts = [
-            separation_scores(symmetrised(stack[start : start + step]), design.shuffles)
-            for start in steps(range(0, len(stack), step))
-        ]
+        for start in steps(range(0, len(stack), step)):
+            symmetric = symmetrised(stack[start : start + step])
+            [own] = separation_scores(symmetric, draws, whole=step >= len(stack))
+            parts.append((separations(symmetric, classes), own))
     separation = np.concatenate([values for values, _ in parts]).reshape(shape)
-    scores = max_statistic(np.concatenate([scores for _, [scores] in parts]))
+    scores = max_statistic(np.concatenate([scores for _, scores in parts]))
     variables = {
         "separation": ([f"axis_{axis}" for axis in range(len(shape))], separation),
-        "p_value": max_statistic_p(scores),
-        "score": scores[0] if n_shuffles else np.nan,
-        "shuffled_score": ("shuffle", scores[1:]),
+        "p_value": draws.p_value(scores),
+        "score": scores[0] if draws.size else np.nan,
+        "shuffled_score": ("shuffle", scores[1 : 1 + draws.n_used(scores)]),
     }
-    described = {"n_shuffles": settings.n_shuffles, "seed": settings.seed} | describe_design(design)
+    options = describe_settings(settings)
+    described = {name: options[name] for name in ("n_shuffles", "null", "seed")}
+    described |= describe_design(design)
     return SeparationTest(xr.Dataset(variables, attrs=attributes(described, SeparationTest._KIND)))

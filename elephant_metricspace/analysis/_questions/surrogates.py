@@ -87,6 +87,11 @@ class SurrogateTest(Report):
 
         return against_surrogates(self.dataset)
 
+    def _notes(self) -> list[str]:
+        if self.settings.get("null", "shuffle") == "shuffle":
+            return []
+        return ["surrogates take the trials for independent, whatever the null of the analysis"]
+
     def _answers(self) -> Rows:
         kind, values = self.settings["surrogate"], peaks(self.information.values)
         fixed, shown, not_shown = _MEANINGS[kind]

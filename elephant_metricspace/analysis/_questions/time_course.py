@@ -7,20 +7,21 @@ import pandas as pd
 import quantities as pq
 
 from ..._core.packed import Floats
-from ..._results import LEVEL
-from ...decoding._p_values import max_statistic, permutation_p
+from ..._results import LEVEL, parameters_of
+from ...decoding._p_values import max_statistic
 from ...decoding._rules import true_labeling
-from ...decoding._separation import separation_scores
+from ...decoding._separation import separations
 from .._engine.output import GRID, PARTS, Output
 from .._engine.problem import Problem
 from .._engine.sweep import sweep
 from .._output.accessors import array, number
 from .._output.rasters import raster_variables
 from .._output.report import Report, Rows
-from .._output.wording import at_largest, at_point, describe_difference, parameters_of
+from .._output.wording import at_largest, at_point, describe_difference
 from .._runner.plan import Plan
 from .._runner.question import Question, Record, Records, stack
 from .._statistics.information import clustering
+from .._statistics.separation import separation_scores
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -111,14 +112,14 @@ class WhenTheyDiffer(Question[TimeCourse]):
 
     def compute(self, problem: Problem) -> Record:
         """One window's curves, and each labeling's largest score."""
-        measure, shuffles = problem.measure, problem.design.shuffles
+        measure, draws = problem.measure, problem.design.draws
 
         def test(matrices: Floats) -> dict[str, Floats]:
-            separation, [scores] = separation_scores(measure.symmetric(matrices), shuffles)
-            return {"separation": separation, "scores": scores}
+            [scores] = separation_scores(symmetric := measure.symmetric(matrices), draws)
+            return {"separation": separations(symmetric, problem.labels), "scores": scores}
 
         cluster = clustering(problem, true_labeling(problem.labels))
-        found = sweep(measure, problem.responses, cluster, test, work=0.2 + shuffles.size / 500)
+        found = sweep(measure, problem.responses, cluster, test, work=0.2 + draws.size / 500)
         return {
             "information": found["bits"][..., 0],
             "separation": found["separation"],
@@ -128,7 +129,7 @@ class WhenTheyDiffer(Question[TimeCourse]):
     def combine(self, plan: Plan, records: Records) -> Mapping[str, Any]:
         """Compare each window with the largest score of any."""
         scores = stack(plan, records, "scores")
-        p_values = permutation_p(scores[..., 0], max_statistic(scores))
+        p_values = plan.design.draws.p_values(scores[..., 0], scores)
         return {
             "information": stack(plan, records, "information"),
             "separation": stack(plan, records, "separation"),

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ... import plot
 from ..._core.packed import Floats
-from ..._results import at_best
+from ..._results import at_best, parameters_of
 from ...decoding._class_means import symmetrised
 from ...decoding._resampling import decode
 from ...decoding._rules import true_labeling
@@ -19,7 +19,7 @@ from ...plot._names import room_for
 from ...plot._style import new_figure, title_panels
 from .._engine.grid import Grid
 from .._engine.problem import Problem
-from .._output.wording import at_point, parameters_of
+from .._output.wording import at_point
 from .summary import headline
 
 

@@ -3,14 +3,13 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from ..._results import at_best
+from ..._results import at_best, parameters_of
 from .._engine.grid import with_units
 from .._engine.output import GRID
 from .._engine.problem import Problem
 from .._engine.statistic import compute
 from .._output.accessors import array, number
 from .._output.report import Report, Rows
-from .._output.wording import parameters_of
 from .._runner.question import Question, Record
 from .._statistics import OUTPUTS, STATISTICS
 from .summary import answers, notes

@@ -6,19 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..._results import LEVEL, at_best, p_in_words
+from ..._results import LEVEL, at_best, p_in_words, parameters_of
 from ...decoding._information import below_guessing
 from ...decoding._resampling import EQUAL_BITS
 from ...metrics._table import METRICS
 from .._engine.grid import rates_of
 from .._output.report import Rows
-from .._output.wording import (
-    at_point,
-    describe_difference,
-    describe_test,
-    equation,
-    parameters_of,
-)
+from .._output.wording import at_point, describe_difference, describe_test, equation
 
 
 def answers(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:

@@ -28,7 +28,8 @@ WAY_OUT = "Delete it to start afresh, or pass another path as the checkpoint."
 _FORMAT = "elephant-metricspace checkpoint"
 _FORMAT_VERSION = 3
 # What earlier versions of the format left unsaid.
-_FIRST_RELEASE, _FIRST_QUESTION, _FIRST_SETTINGS = "0.1.0", "screening", {"rule": "average"}
+_FIRST_RELEASE, _FIRST_QUESTION = "0.1.0", "screening"
+_FIRST_SETTINGS = {"rule": "average", "null": "shuffle"}
 _LONGEST_HEADER = 2**24
 
 

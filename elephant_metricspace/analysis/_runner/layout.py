@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..._results import own_name
 from ...decoding._p_values import benjamini_hochberg
 from .._engine.output import GRID, PARTS
 from .._output.description import attributes, class_coordinates
@@ -15,7 +16,8 @@ from .question import Question, Records
 
 def check_names(question: Question[Any], plan: Plan) -> None:
     """Refuse, before the work, a parameter whose name the result needs."""
-    _grid_coordinates(question, plan, {*question.RESULT._OUTPUTS, *plan.coordinates()})
+    taken = {*question.RESULT._OUTPUTS, *plan.coordinates()} - _newer_names(question)
+    _grid_coordinates(question, plan, taken)
 
 
 def lay_out(
@@ -38,7 +40,10 @@ def lay_out(
     coordinates = plan.coordinates()
     if any("true" in each.dims for each in variables.values()):
         coordinates |= class_coordinates(plan.design.labels)
-    coordinates |= _grid_coordinates(question, plan, {*variables, *coordinates})
+    newer = _newer_names(question)
+    parameters = _grid_coordinates(question, plan, {*variables, *coordinates} - newer)
+    variables = {own_name(x, parameters) if x in newer else x: variables[x] for x in variables}
+    coordinates |= parameters
     settings = plan.describe() | question.options()
     return xr.Dataset(variables, coordinates, attributes(settings, question.RESULT._KIND))
 
@@ -46,6 +51,12 @@ def lay_out(
 def reason(error: Exception) -> str:
     """A failure as the text of a table cell."""
     return f"{type(error).__name__}: {error}"
+
+
+def _newer_names(question: Question[Any]) -> set[str]:
+    """The variables that give way to a parameter of their name, which programs may be using."""
+    newer = {name: each for name, each in question.RESULT._OUTPUTS.items() if each.since > 2}
+    return {*newer, *(each.adjusted for each in newer.values() if each.adjusted)}
 
 
 def _grid_coordinates(

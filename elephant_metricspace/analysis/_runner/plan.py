@@ -9,13 +9,20 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from ..._core.runtime.threads import steps
+from ..._input.copies import copied_trials
+from ..._input.label_values import require_row_names
+from ..._input.messages import warn
 from ..._input.trials import TrialTable
 from ..._input.windows import Window
 from .._engine.design import Design
 from .._engine.problem import Problem, read_problem
 from .._engine.settings import Settings
 from .._output.description import describe_design, describe_settings, describe_time
+from .._output.notes import describe_copies
 from .windows import Windows
+
+# The share of recordings without copies that may be said to hold some.
+_FALSE_COPIES = 1e-4
 
 
 class Experiment(NamedTuple):
@@ -90,6 +97,20 @@ class Plan:
         """The number of parts, with those that cannot be computed."""
         return math.prod(self.sizes.values())
 
+    @cached_property
+    def copied_trials(self) -> list[int]:
+        """The trials that repeat another one, in any neuron."""
+        level, found = _FALSE_COPIES / len(self.problems), set()
+        for problem in self.readable.values():
+            own = copied_trials(problem.responses, problem.design.event_times, level)
+            found.update(problem.design.positions[own].tolist())
+        return sorted(found)
+
+    def warn_of_copies(self) -> None:
+        """The note in a summary is not enough, since a program may only read the p-value."""
+        if self.copied_trials:
+            warn(describe_copies(self.copied_trials) + ".")
+
     def coordinates(self) -> dict[str, xr.Variable]:
         """The neurons' names and the windows' edges."""
         found = {}
@@ -104,6 +125,7 @@ class Plan:
         problems = list(self.readable.values())
         described = describe_settings(self.settings) | describe_design(self.design)
         described |= describe_time(problems) | (self.windows.describe() if self.windows else {})
+        described["copied_trials"] = self.copied_trials
         if self.neurons is None:
             responses = problems[0].responses
             described |= {"neurons": responses.neurons, "n_spikes": len(responses.trains.times)}
@@ -111,13 +133,16 @@ class Plan:
 
     def with_settings(self, settings: Settings) -> "Plan":
         """The same parts. Those that shared a design, and so its shuffles, still do."""
-        old = [self.design, *(each.design for each in self.readable.values())]
-        new = {id(design): replace(design, settings=settings) for design in old}
-        problems = [
-            replace(each, design=new[id(each.design)]) if isinstance(each, Problem) else each
-            for each in self.problems
-        ]
-        return replace(self, design=new[id(self.design)], problems=problems)
+        design = self.design.with_settings(settings)
+
+        def moved(problem: Problem) -> Problem:
+            is_whole = problem.design.n_trials == design.n_trials
+            return replace(
+                problem, design=design if is_whole else design.take(problem.design.positions)
+            )
+
+        problems = [moved(each) if isinstance(each, Problem) else each for each in self.problems]
+        return replace(self, design=design, problems=problems)
 
 
 def make_plan(source: Problem | Experiment, over: Sequence[Neurons | Windows] = ()) -> Plan:
@@ -129,6 +154,7 @@ def make_plan(source: Problem | Experiment, over: Sequence[Neurons | Windows] = 
         return Plan(problem.design, [problem], windows=windows)
     assert isinstance(source, Experiment)
     table, design = source
+    require_row_names(table.neurons)
     read = _read_where_recorded if neurons.independent else read_problem
     problems = [read(table.take_neurons([i]), design) for i in steps(range(len(table.neurons)))]
     errors = [each for each in problems if isinstance(each, Exception)]

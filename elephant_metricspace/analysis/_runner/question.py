@@ -45,6 +45,10 @@ class Question(ABC, Generic[Result]):
         """What is still to be asked of each part. The answers are added to its record."""
         return {position: self for position in plan.parts if position not in records}
 
+    def for_more_draws(self) -> "Question[Result]":
+        """The part of the question that its adjusted p-values need."""
+        return self
+
     def combine(self, plan: Plan, records: Records) -> Mapping[str, Any]:
         """The value of each of the result's outputs, and any further `xarray.Variable`."""
         outputs = self.RESULT._OUTPUTS

@@ -15,6 +15,7 @@ from ..._input.messages import warn
 from .checkpoint import WAY_OUT
 from .plan import Part, Plan
 from .question import Question, Record, Records
+from .tenfold import first_round
 
 _FEWEST_CHECKS = 4
 
@@ -26,7 +27,7 @@ def recheck(question: Question[Any], plan: Plan, records: Records, path: Path | 
     for position in steps(_telling({position: plan.parts[position] for position in records})):
         part = plan.parts[position]
         again = question.compute(part.problem())
-        if _agree(again, records[position]):
+        if _agree(again, first_round(question, plan, records[position])):
             continue
         if _agree(again, question.compute(part.problem())):
             raise ValueError(

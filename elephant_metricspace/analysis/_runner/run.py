@@ -1,7 +1,7 @@
 """The one runner. It owns threads, executors, checkpoints, memory and provenance."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing
 from dataclasses import replace
@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 from ..._core.runtime.threads import job, portion, report, thread_count
 from ..._input.memory import fitting, require_memory
 from .._engine.problem import Problem
+from .._engine.settings import N_CALIBRATING
 from .._engine.sweep import sweep_bytes
 from .._output.storage import PathLike
 from .checkpoint import Checkpoint, open_checkpoint
 from .executors import completed
 from .layout import check_names, lay_out, reason
 from .plan import Experiment, Neurons, Part, Plan, make_plan
-from .question import Question, Record, Result
+from .question import Question, Record, Records, Result
 from .recheck import recheck
+from .tenfold import next_round, of_round
 from .windows import Windows
 
 
@@ -45,6 +47,7 @@ def run(
         if not plan.settings.seed_given and log.seed is not None:
             plan = plan.with_settings(replace(plan.settings, seed=log.seed))
         check_names(question, plan)
+        plan.warn_of_copies()
         n_at_once = _parts_at_once(question, plan)
         question.prepare(plan)
         records = log.read(question, plan)
@@ -91,11 +94,7 @@ def _complete(
 ) -> Mapping[int, str]:
     """Add to `records` until nothing is pending. Returns why each part that failed did so."""
     errors: dict[int, str] = {}
-    while tasks := [
-        _Task(position, each, plan.parts[position], plan.independent)
-        for position, each in question.pending(plan, records).items()
-        if position not in errors
-    ]:
+    while tasks := _pending(question, plan, records, errors):
         with closing(completed(_compute, tasks, executor, n_at_once)) as outcomes:
             for n_done, (position, outcome) in enumerate(outcomes, start=1):
                 if isinstance(outcome, str):  # It is not logged, so a later call tries it again.
@@ -109,10 +108,24 @@ def _complete(
     return errors
 
 
+def _pending(
+    question: Question[Any], plan: Plan, records: Records, failed: Collection[int]
+) -> list[_Task]:
+    asked = {i: each for i, each in question.pending(plan, records).items() if i not in failed}
+    if not asked:
+        plan, positions = next_round(question, plan, records)
+        asked = dict.fromkeys(positions, question.for_more_draws())
+    return [_Task(i, each, plan.parts[i], plan.independent) for i, each in asked.items()]
+
+
 def _compute(task: _Task) -> tuple[int, Record | str]:
     try:
-        return task.position, task.question.compute(task.part.problem())
+        problem = task.part.problem()
+        record = task.question.compute(problem)
     except Exception as error:
         if isinstance(error, CancelledError) or not task.may_fail:
             raise
         return task.position, reason(error)
+    if task.may_fail and problem.settings.auto:
+        record = of_round(task.question, record, problem.settings.n_shuffles - N_CALIBRATING)
+    return task.position, record

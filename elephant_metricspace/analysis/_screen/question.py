@@ -21,6 +21,8 @@ from .._runner.question import Question, Record, Records, stack
 from .._runner.run import run
 from .._statistics import STATISTICS
 from .._statistics.information import Information
+from .._statistics.separation import Separation
+from .._statistics.shape import Shape
 from .result import Screening
 
 _N_RASTERS = 4
@@ -132,8 +134,8 @@ class Screen(Question[Screening]):
 
     RESULT = Screening
 
-    def __init__(self, comparisons: list[_Comparison]) -> None:
-        self.comparisons = comparisons
+    def __init__(self, comparisons: list[_Comparison], known: Record | None = None) -> None:
+        self.comparisons, self.known = comparisons, known
 
     def compute(self, problem: Problem) -> Record:
         """Each metric's outputs, under its prefix."""
@@ -141,7 +143,7 @@ class Screen(Question[Screening]):
         for each in self.comparisons:
             if each.applies_to(problem):
                 problem = problem.with_measure(each.measure)
-                values = compute(problem, each.statistics)
+                values = compute(problem, each.statistics, self.known)
                 record |= {each.prefix + name: values[name] for name in each.outputs}
         return record
 
@@ -151,8 +153,12 @@ class Screen(Question[Screening]):
         for position, problem in plan.readable.items():
             lacking = [each.lacking_in(records.get(position, {})) for each in self.comparisons]
             if needed := [each for each in lacking if each.statistics and each.applies_to(problem)]:
-                found[position] = Screen(needed)
+                found[position] = Screen(needed, records.get(position))
         return found
+
+    def for_more_draws(self) -> "Screen":
+        """Only the tests, since H goes by the first hundred draws."""
+        return Screen([self.comparisons[0]._replace(statistics=(Separation, Shape))])
 
     def combine(self, plan: Plan, records: Records) -> Mapping[str, Any]:
         """Each metric's curves and peaks, and the spikes of the strongest neurons."""

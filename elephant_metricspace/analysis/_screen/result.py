@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._results import LEVEL
+from ..._results import LEVEL, variable
 from ...metrics._table import COUNT, METRICS
 from .._engine.grid import precision_rates, with_units
 from .._output.accessors import array
@@ -54,11 +54,13 @@ class Screening(Report):
         names += ["p_value", "p_adjusted", "peak_accuracy", "below_guessing", "count_p_value"]
         names += ["interval_peak", "interval_corrected_peak", "interval_p_value", "error"]
         # The columns above keep their places, for programs that read the CSV file by position.
-        for name, output in _KEPT.items():
-            if not output.dimensions:
-                names += [name, output.adjusted] if output.adjusted else [name]
-        names += ["extent_start", "extent_stop"]
-        return pd.DataFrame({name: data[name].values.tolist() for name in names if name in data})
+        for since in (2, 3):
+            for name, output in _KEPT.items():
+                if output.since == since and not output.dimensions:
+                    names += [name, output.adjusted] if output.adjusted else [name]
+            names += ["extent_start", "extent_stop"]
+        present = [name for name in dict.fromkeys(names) if name in data]
+        return pd.DataFrame({name: variable(data, name).values.tolist() for name in present})
 
     @property
     def population(self) -> pd.DataFrame:

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from ..._input.messages import listing
-from ..._results import LEVEL, shuffles_needed
+from ..._results import LEVEL, n_draws, shuffles_needed
 from .._output.report import Rows
-from .._output.wording import Row, describe_difference, describe_shuffles
+from .._output.wording import Row, describe_difference, name_draws
 
 
 def answers(table: pd.DataFrame, population: pd.DataFrame, settings: dict[str, Any]) -> Rows:
@@ -17,7 +17,8 @@ def answers(table: pd.DataFrame, population: pd.DataFrame, settings: dict[str, A
     silent = ((table["n_spikes"] == 0) & (table["error"] == "")).sum()
     rows = [] if settings["n_shuffles"] else [describe_difference(math.nan, settings)]
     if table["p_value"].notna().any():
-        draws = f"{settings['n_shuffles']} {describe_shuffles(settings)}"
+        most = "up to " if settings.get("stops_early") else ""
+        draws = f"{most}{n_draws(settings)} {name_draws(settings)}"
         rows += [*_findings(table), _information(population)]
         rows += [("Tests", f"at a false discovery rate of {LEVEL:.0%}; {draws}")]
     counts = f"{len(table)}, of which {silent} silent and {len(failed)} failed"
@@ -31,7 +32,7 @@ def notes(table: pd.DataFrame, settings: dict[str, Any]) -> list[str]:
     """What may mislead about the findings."""
     if table["p_value"].isna().all():
         return []
-    found = _too_few_shuffles(table, settings["n_shuffles"])
+    found = [] if settings.get("stops_early") else _too_few_shuffles(table, n_draws(settings))
     significant = table["separation_p_adjusted"].fillna(table["p_adjusted"]) <= LEVEL
     if len(wrong := table["neuron"][significant & table["below_guessing"]]):
         text = "at their peak of H, trials reach their own class less often than by guessing"

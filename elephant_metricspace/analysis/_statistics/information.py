@@ -33,7 +33,7 @@ class Information(Statistic):
         "is_best": Output((GRID,), in_screen=True, blank=False),
         "confusion": Output((GRID, "true", "assigned")),
         "shuffled_information": Output(("shuffle", GRID), "bit"),
-        "p_value": Output(in_screen=True, adjusted="p_adjusted"),
+        "p_value": Output(in_screen=True, adjusted="p_adjusted", n_tests=0),
         "corrected_peak": Output(units="bit", in_screen=True),
         "below_guessing": Output(in_analysis=False, in_screen=True, blank=False),
     }
@@ -46,14 +46,14 @@ class Information(Statistic):
     def _shuffle(self, matrix: Floats) -> Mapping[str, Floats]:
         """Most metrics are the count's at one point, which is then clustered only once."""
         problem = self.problem
-        cluster = partial(_cluster, problem, problem.design.shuffles, matrix)
+        cluster = partial(_cluster, problem, problem.design.draws.for_chance(), matrix)
         if not _is_of_counts(matrix, problem.responses.trains.counts):
             return cluster()
         if "count clustering" not in problem.known:
             problem.known["count clustering"] = cluster()
         return problem.known["count clustering"]
 
-    def conclude(self, found: Mapping[str, np.ndarray]) -> Mapping[str, Any]:
+    def conclude(self, found: Mapping[str, Any]) -> Mapping[str, Any]:
         """Compare the true labels' H with that of the shuffles."""
         bits, confusion = np.moveaxis(found["bits"], -1, 0), found["confusion"]
         observed, shuffled = bits[0, ...], np.ascontiguousarray(bits[1:])

@@ -1,13 +1,16 @@
 """Whether the classes differ, and whether timing adds to the count: one test, two shuffles."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..._core.packed import Floats, Integers
-from ...decoding._p_values import max_statistic, max_statistic_p
-from ...decoding._separation import separation_scores
+from ..._core.runtime.threads import steps
+from ...decoding._p_values import max_statistic
+from ...decoding._separation import SeparationStatistics, separations
+from .._engine.draws import Draws
 from .._engine.output import GRID, Output
 from .._engine.problem import Problem
 from .._engine.statistic import Statistic
@@ -27,32 +30,52 @@ class Separation(Statistic):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        design, row = problem.design, problem.measure.row
-        self.tests, self.fraction = {"separation": design.shuffles}, np.nan
-        if problem.responses.n_neurons == 1 and (row is None or row.sees_timing):
+        design = problem.design
+        self.tests, self.fraction = {"separation": design.draws}, np.nan
+        is_shuffled = problem.settings.null == "shuffle"
+        if problem.responses.n_neurons == 1 and problem.measure.sees_timing and is_shuffled:
             strata = _same_count(problem)
             self.fraction = _exchangeable(strata, problem.labels.codes)
-            self.tests["timing"] = design.labelings(design.orders(strata, "timing"))
+            self.tests["timing"] = Draws(design, "shuffle", "timing", within=strata)
 
     def visit(self, matrices: Floats) -> Mapping[str, Any]:
         """Each point's separation, and each test's score for each of its labelings."""
+        whole = len(matrices) == math.prod(self.problem.grid.shape)
         symmetric = self.problem.measure.symmetric(matrices)
-        separation, scores = separation_scores(symmetric, *self.tests.values())
+        scores = separation_scores(symmetric, *self.tests.values(), whole=whole)
         by_test = {f"{name}_scores": each for name, each in zip(self.tests, scores, strict=True)}
-        return {"separation": separation, **by_test}
+        return {"separation": separations(symmetric, self.problem.labels), **by_test}
 
-    def conclude(self, found: Mapping[str, np.ndarray]) -> Mapping[str, Any]:
+    def conclude(self, found: Mapping[str, Any]) -> Mapping[str, Any]:
         """Compare each labeling's largest score over the whole grid."""
-        scores, timing = found["separation_scores"], found.get("timing_scores")
+        tests = {name: (draws, found[f"{name}_scores"]) for name, draws in self.tests.items()}
+        draws, scores = tests["separation"]
         return {
             "separation": found["separation"],
-            "separation_p_value": max_statistic_p(scores),
-            "timing_p_value": np.nan if timing is None else max_statistic_p(timing),
-            "separation_score": max_statistic(scores)[0]
-            if self.problem.settings.n_shuffles
-            else np.nan,
+            "timing_p_value": np.nan,
+            **{f"{name}_p_value": own.p_value(each) for name, (own, each) in tests.items()},
+            "separation_score": max_statistic(scores)[0] if draws.size else np.nan,
             "timing_fraction": self.fraction,
+            "n_shuffles": max(own.n_used(each) for own, each in tests.values()),
         }
+
+
+def separation_scores(matrices: Floats, *tests: Draws, whole: bool = False) -> list[Floats]:
+    """For each test, the larger of the two standard scores by matrix and draw.
+
+    If the matrices are the `whole` of what a test tries, it may stop drawing early.
+    """
+    statistics = SeparationStatistics(matrices)
+
+    def scores(draws: Draws) -> Floats:
+        if not draws.size:
+            return np.zeros((len(matrices), 1))
+        values = draws.gather(
+            lambda batch: statistics(draws.labelings(batch)), draws.standardised if whole else None
+        )
+        return draws.standardised(values).max(axis=1)
+
+    return [scores(draws) for draws in steps(tests)]
 
 
 def _same_count(problem: Problem) -> Integers:

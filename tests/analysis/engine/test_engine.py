@@ -38,7 +38,7 @@ def test_a_problem_cut_again_is_the_problem_posed_that_way():
     )
     assert_same_spikes(whole.with_trials(np.arange(3, 15)), problem_of(trials[3:15], **metric))
     assert_same_spikes(whole.with_neurons([2, 0]), problem_of(trials, neurons=[2, 0], **metric))
-    assert whole.with_window(0, 0.5).design.shuffles is whole.design.shuffles
+    assert whole.with_window(0, 0.5).design.draws.labelings() is whole.design.draws.labelings()
 
 
 def test_only_the_last_window_keeps_a_spike_on_its_end():
@@ -73,11 +73,11 @@ def test_a_sweep_compares_one_set_of_trials_with_another(custom):
 
 def test_a_design_rearranges_trials_within_blocks_whatever_its_columns():
     design = problem_of(experiment(), blocks="run", n_shuffles=20, seed=0).design
-    orders = replace(design, columns={}).orders()
+    orders = replace(design, columns={}).draws.orders()
     assert (np.sort(orders) == np.arange(18)).all()
     assert (design.strata[orders] == design.strata).all()
     assert len(np.unique(orders, axis=0)) == 21
-    assert_array_equal(design.shuffles.codes, design.labels.codes[orders])
+    assert_array_equal(design.draws.labelings().codes, design.labels.codes[orders])
 
 
 def test_a_statistic_needs_only_its_declaration():

@@ -63,7 +63,7 @@ def test_the_p_follows_its_definition():
     analysis = ems.MetricSpaceAnalysis(
         trials, CODES, neurons=0, blocks=blocks, n_shuffles=99, seed=0
     )
-    total, shuffles = np.zeros((3, 100)), analysis._problem.design.shuffles.codes
+    total, shuffles = np.zeros((3, 100)), analysis._problem.design.draws.labelings().codes
     for trains in zip(*trials, strict=True):
         for point, matrix in enumerate(ems.victor_purpura_distance(trains, **COSTS)):
             scores = naive.standard([naive.separation(matrix, codes) for codes in shuffles])

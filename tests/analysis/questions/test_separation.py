@@ -33,7 +33,7 @@ def test_both_tests_follow_their_definitions(rate, blocks):
     analysis = analyse(trains, codes, blocks=blocks, n_shuffles=299)
     result, stack = analysis.run(), ems.victor_purpura_distance(trains, **COSTS)
     assert_allclose(result.separation, [naive.separation(each, codes) for each in stack])
-    tests = Separation(analysis._problem).tests
+    tests = {name: each.labelings() for name, each in Separation(analysis._problem).tests.items()}
     for name, labelings in tests.items():
         scores = naive.largest_scores(stack, labelings.codes)
         assert result.dataset[f"{name}_p_value"] == naive.p_value(scores)

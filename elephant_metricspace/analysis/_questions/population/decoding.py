@@ -14,7 +14,6 @@ from ...._input.messages import option, spelled
 from ...._input.parameters import count
 from ...._input.trials import TrialsLike, read_trials
 from ....decoding._information import plug_in
-from ....decoding._p_values import max_statistic_p, standardised
 from ..._engine.design import Design, read_design
 from ..._engine.problem import Problem
 from ..._engine.settings import CLUSTERING_OPTIONS, read_options
@@ -138,7 +137,7 @@ class Decoding(Question[PopulationDecoding]):
             "accuracy": confusion.trace() / confusion.sum(),
             "confusion": confusion,
             "information": plug_in(confusion),
-            "p_value": max_statistic_p(standardised(total)),
+            "p_value": design.draws.p_value(design.draws.standardised(total)),
             "weights": weights,
             "size": xr.Variable("size", self.sizes),
             "size_curve": [each.mean() for each in curve],

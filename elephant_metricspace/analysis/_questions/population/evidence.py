@@ -51,9 +51,12 @@ def make_folds(design: Design, n_folds: int) -> Folds:
 
 def gather(problem: Problem, folds: Folds) -> tuple[Evidence, Floats]:
     """A neuron's evidence, and its standard scores on all trials by point and labeling."""
+    draws = problem.design.draws
 
     def visit(matrices: Floats) -> dict[str, Floats]:
         matrices = problem.measure.symmetric(matrices)
+        # Scaling by a power of two is exact, and keeps the spread's squares in range.
+        matrices = np.ldexp(matrices, -np.frexp(matrices.max(axis=(1, 2), keepdims=True))[1])
         sums = within_sums(folds.training, matrices)
         sums = sums.reshape(len(matrices), -1, 1 + _SHUFFLES_PER_FOLD)
         # The true labeling is left out of the spread, which a strong effect would inflate.
@@ -64,7 +67,7 @@ def gather(problem: Problem, folds: Folds) -> tuple[Evidence, Floats]:
         return {
             "strength": np.where(varies, (mean - sums[..., 0]) / spread, np.nan),
             "scores": scores / spread[:, folds.of_trials, None],
-            "overall": standardised(-within_sums(problem.design.shuffles, matrices)[0]),
+            "overall": draws.standardised(-within_sums(draws.labelings(), matrices)[0]),
         }
 
     found, n_axes = sweep(problem.measure, problem.responses, visit), len(problem.grid.axes)
