@@ -68,7 +68,7 @@ def test_it_prints_its_seed_and_the_notes_on_its_design(kind):
         assert "12345" in text
         if kind != "separation test":  # It is given no trials.
             assert "no noise correlations" in text
-            assert "null='shift'" in text
+            assert "slow drift" in text
 
 
 @each_kind

@@ -169,6 +169,10 @@ class Association(Question[AssociationTest]):
         draws, values = design.draws, design.columns["values"]
         assert isinstance(values, Values)
         blocks, scores = _blocks(design, values), partial(draws.standardised, scale=1.0)
+        if unused := problem.design.n_trials - len(used):
+            warn(
+                f"{unused} trial(s) in blocks of fewer than {LEAST_TRIALS} are left out of the test."
+            )
 
         def visit(matrices: Floats) -> dict[str, Floats]:
             correlations = Correlations(measure.symmetric(matrices), [used[x] for x in blocks])
@@ -206,8 +210,6 @@ def _testable(design: Design) -> tuple[Design, Integers]:
         raise ValueError(
             f"No block has the {LEAST_TRIALS} trials that it needs. Use larger blocks."
         )
-    if unused := len(codes) - len(used):
-        warn(f"{unused} trial(s) in blocks of fewer than {LEAST_TRIALS} are left out of the test.")
     return design.take(used), used
 
 

@@ -32,7 +32,7 @@ def test_each_window_is_an_analysis_and_the_p_allows_for_all(width, windows):
         assert_allclose(course.information.sel(stop=window[1]), alone.run().information)
         assert_allclose(course.separation.sel(stop=window[1]), alone.run().separation)
         stack = [alone.distances(cost_factor=cost) for cost in COSTS["cost_factor"]]
-        scores.append(naive.largest_scores(stack, whole._problem.design.shuffles.codes))
+        scores.append(naive.largest_scores(stack, whole._problem.design.draws.labelings().codes))
     expected = [np.mean(np.max(scores, axis=0) >= each[0] - 1e-9) for each in scores]
     assert_allclose(course.p_values, expected)
     assert course.p_value == min(expected)
