@@ -81,6 +81,14 @@ def variable(dataset: xr.Dataset, name: str) -> xr.DataArray:
     return dataset[own_name(name, parameters_of(dataset))]
 
 
+def timing_verdict(dataset: xr.Dataset, suffix: str) -> str:
+    """The variable that says whether timing adds. Older results have only the timing test."""
+    name = f"any_timing_{suffix}"
+    return (
+        name if name in dataset and variable(dataset, name).notnull().any() else f"timing_{suffix}"
+    )
+
+
 def answer(p: float, settings: Mapping[str, Any]) -> str:
     """What a test says, in a word or two. A large p never shows that there is no effect."""
     if math.isnan(p):

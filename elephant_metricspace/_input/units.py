@@ -63,6 +63,15 @@ def seconds(value: Any, name: str) -> Floats:
     return _convert(value, name, 1)
 
 
+def as_written(value: Any) -> Any:
+    """Quantities in float32 as the decimals that were typed: 0.1 s, and not 0.100000001 s."""
+    if isinstance(value, list | tuple):
+        return [as_written(item) for item in value]
+    if isinstance(value, pq.Quantity) and value.dtype.kind == "f" and value.itemsize < 8:
+        return value.magnitude.astype(str).astype(np.float64) * value.units
+    return value
+
+
 def hertz(value: Any, name: str) -> Floats:
     """A rate, or an array or list of rates, as a new float64 array in hertz."""
     return _convert(value, name, -1)

@@ -10,14 +10,14 @@ from .matlab import flattened
 from .messages import either, glimpse, listing, option, spelled
 from .plausibility import warn_of_unit, warn_of_wrapping
 from .responses import Responses
-from .units import seconds
+from .units import as_written, seconds
 
 Window = tuple[float, float]
 
 
 def read_window(window: Any, name: str = "window") -> Window:
     """A start and a later stop, in seconds."""
-    edges = flattened(seconds(window, name))
+    edges = flattened(seconds(as_written(window), name))
     if edges.shape != (2,) or not np.isfinite(edges).all() or edges[0] >= edges[1]:
         raise ValueError(
             f"{spelled(name)} must be a finite start and a later stop, such as "

@@ -39,10 +39,10 @@ class MetricSpaceAnalysis:
     """Find out whether the timing of spikes tells the stimuli apart, and at what precision.
 
     The distances between all trials are computed at each point of a grid of the metric's
-    parameters. Two permutation tests then ask whether the classes differ, and whether timing adds
-    to the spike count. The trials are also clustered, and the information H in the confusion matrix
-    says how well the classes can be told apart, and at what precision (Victor & Purpura 1996).
-    The spike times are copied and checked here; `run` does the work.
+    parameters. Tests then ask whether the classes differ, whether timing adds to the spike count
+    and on what time scale, and whether it matters which neuron fired. The trials are also
+    clustered, and the information H in the confusion matrix says how well the classes can be told
+    apart (Victor & Purpura 1996). The spike times are copied and checked here; `run` does the work.
 
     Parameters
     ----------
@@ -66,7 +66,7 @@ class MetricSpaceAnalysis:
     neurons : int, str, sequence of them, or dict, optional
         The neurons to use: by position, by name, or by annotation as in ``{"quality": "good"}``.
     rule : {"average", "centroid", "template"}
-        How a trial is assigned to a class; see `confusion_matrix`. The two tests ignore it.
+        How a trial is assigned to a class; see `confusion_matrix`. The tests ignore it.
     exponent : float or "median"
         How the rule "average" averages the distances to a class.
     n_shuffles : int or "auto"
@@ -101,7 +101,7 @@ class MetricSpaceAnalysis:
     >>> result = MetricSpaceAnalysis(early + late, ["early"] * 12 + ["late"] * 12, seed=0).run()
     >>> result.information.sel(cost_factor=[0, 16]).values
     array([0., 1.])
-    >>> result.separation_p_value < 0.05, result.timing_p_value < 0.05
+    >>> result.separation_p_value < 0.05, result.any_timing_p_value < 0.05
     (True, True)
     """
 
@@ -334,7 +334,7 @@ class MetricSpaceAnalysis:
         return self._follow_up("Standard error", errors.standard_error, method=method)
 
     def peak_region(self) -> xr.DataArray:
-        """The grid points that could be the true peak of H: the error bar on the precision.
+        """The grid points that could be the true peak of H: the error bar on the best q.
 
         They are within two standard errors of their difference from the peak, by split halves.
         Every class needs four trials.
@@ -442,7 +442,7 @@ class MetricSpaceAnalysis:
         return self._ask(Surrogates(kind, n_surrogates))
 
     def plot(self, **point: Any) -> "Figure":
-        """Draw the answers, the rasters, H with its peak region, the clustering and the embedding.
+        """Draw the answers, the rasters, H, the time scale, the clustering and the embedding.
 
         Parameters
         ----------
@@ -466,7 +466,7 @@ class MetricSpaceAnalysis:
         has_region = problem.grid.axes and problem.labels.sizes.min() >= errors.LEAST_FOR_HALVES
         region = self.peak_region() if has_region else None
         distances = self.distances(**point)
-        return draw_overview(problem, result.dataset, result.settings, region, distances, arguments)
+        return draw_overview(problem, result.dataset, region, distances, arguments)
 
     def __repr__(self) -> str:
         problem = self._problem

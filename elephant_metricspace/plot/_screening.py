@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .._results import LEVEL, dataset_of, labels_of, settings_of
+from .._results import LEVEL, dataset_of, labels_of, settings_of, timing_verdict, variable
 from ._names import room_for, shortened
 from ._parameters import label_cells
 from ._spikes import stored_raster
@@ -18,10 +18,10 @@ from ._style import AS_TEXT, COLOURS, MOST_NAMES, add_colour_bar, name_ticks, ne
 def screening(result: Any, *, axes: Axes | None = None) -> Axes:
     """Draw each neuron's separation as a row, the strongest at the top, beside their rasters.
 
-    A dot marks each neuron whose responses differ, by its adjusted p, and a star does if its timing
-    adds to its count. Neurons that failed are grey. Parameters beyond the first are maximised over.
-    A screen from before the separation test is drawn by its information. Beyond fifty neurons, the
-    rows are numbered by rank and not named.
+    In a column beside the rows, a dot marks each neuron whose responses differ, by its adjusted p,
+    and a star each whose timing adds to its count. Neurons that failed are grey. Parameters beyond
+    the first are maximised over. A screen from before the separation test is drawn by its
+    information. Beyond fifty neurons, the rows are numbered by rank and not named.
 
     Parameters
     ----------
@@ -45,11 +45,12 @@ def screening(result: Any, *, axes: Axes | None = None) -> Axes:
     axes = prepared(axes)
     if "separation" in data and data["separation"].notnull().any():
         strength = data["separation_score"].fillna(data["peak"])
-        differ, timed = data["separation_p_adjusted"] <= LEVEL, data["timing_p_adjusted"] <= LEVEL
-        marks = {"o": differ & ~timed, "*": timed}
+        verdict = variable(data, timing_verdict(data, "p_adjusted"))
+        differ, timed = data["separation_p_adjusted"] <= LEVEL, verdict <= LEVEL
+        marks = {"o": differ, "*": timed}
         _draw_rows(axes, data["separation"], "Separation", strength, marks)
         title = f"Responses differ in {int(differ.sum())} of {len(differ)} (●)"
-        if data["timing_p_value"].notnull().any():
+        if verdict.notnull().any():
             title += f"; timing adds in {int(timed.sum())} (★)"
         if data["separation_p_value"].isnull().all():
             title = "Not tested"
@@ -60,7 +61,8 @@ def screening(result: Any, *, axes: Axes | None = None) -> Axes:
         strength = data["corrected_peak"].fillna(data["peak"])
         _draw_rows(axes, data[name], label, strength, {"o": found & ~wrong, "X": found & wrong})
         title = f"{int(found.sum())} of {len(found)} with an adjusted p of H ≤ {LEVEL}"
-        title += "; crosses do worse than guessing" * bool((found & wrong).any())
+        if (found & wrong).any():
+            title += "; crosses do worse than guessing"
     axes.set_title(title, loc="left", fontsize="medium")
     return axes
 
@@ -109,15 +111,19 @@ def _draw_rows(
     top = max(0.01, np.nan_to_num(values).max())
     image = axes.imshow(values, shades, aspect="auto", interpolation="nearest", vmin=0, vmax=top)
     add_colour_bar(axes, image, label)
-    # Marks stand in the last column: a test is of the whole row, and not of one point.
-    last, size = np.full(len(order), values.shape[1] - 1), min(7, 2 + 150 / len(order))
-    many = len(order) > MOST_NAMES
-    for symbol, chosen in marks.items():
-        rows, scale = np.flatnonzero(chosen.values[order]), 1.6 if symbol == "*" else 1
-        style: dict[str, Any] = {"color": "white", "mec": "black", "mew": 0.5, "ms": scale * size}
-        if many:  # Too small to tell by their shapes, the marks differ in colour and side.
-            style |= {"mew": 0.2} if symbol == "o" else {"color": COLOURS[5], "mew": 0}
-        axes.plot(last[rows] + many * (-0.15 if symbol == "o" else 0.15), rows, symbol, **style)
+    # A test is of the whole row, so its marks stand clear of the grid, in a column of their own.
+    edge, width = values.shape[1] - 0.5, values.shape[1] / 12
+    size, many = min(6, 2 + 120 / len(order)), len(order) > MOST_NAMES
+    for place, (symbol, chosen) in enumerate(marks.items(), start=1):
+        rows = np.flatnonzero(chosen.values[order])
+        style: dict[str, Any] = (
+            {"color": "black", "ms": size}
+            if place == 1
+            else {"color": COLOURS[5], "ms": 1.5 * size}
+        )
+        axes.plot(np.full(len(rows), edge + (place - 0.3) * width), rows, symbol, mew=0, **style)
+    axes.set_xlim(-0.5, edge + 2.3 * width)
+    axes.spines["bottom"].set_bounds(-0.5, edge)
     if many:
         steps = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, len(order))
         ranks = [max(1, int(rank)) for rank in steps if rank <= len(order)]

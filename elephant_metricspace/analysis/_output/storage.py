@@ -75,10 +75,17 @@ def write_csv(table: pd.DataFrame, path: PathLike) -> None:
     """Save a table as UTF-8, with an apostrophe before text that a spreadsheet would evaluate."""
     try:
         with replacing(path) as temporary:
-            table.map(_inert).to_csv(temporary, index=False)
+            _write_rows(table.map(_inert).rename(columns=_inert), temporary)
     except UnicodeEncodeError:
         _refuse_unsavable([*table.columns, *table.to_numpy(object).flat])
         raise
+
+
+def _write_rows(table: pd.DataFrame, path: Path) -> None:
+    """Python quotes a lone carriage return only where lines end in one, so at first they do."""
+    pieces = table.to_csv(index=False, lineterminator="\r\n").split('"')
+    pieces[::2] = [unquoted.replace("\r\n", os.linesep) for unquoted in pieces[::2]]
+    path.write_bytes('"'.join(pieces).encode())
 
 
 def _refuse_unsavable(texts: Iterable[object]) -> None:
@@ -129,7 +136,7 @@ def _draft(path: PathLike) -> Iterator[_Draft]:
         raise FileNotFoundError("its folder does not exist. Create it first")
     _remove_abandoned(target.parent)
     folder = target.with_name(f".{secrets.token_hex(8)}.partial")
-    draft, lock = _Draft(target, folder), FileLock(folder / "lock")
+    draft, lock = _Draft(target, folder), FileLock(folder / "lock", fallback_to_soft=False)
     try:
         folder.mkdir()
         with suppress(*_NO_LOCK):
@@ -149,7 +156,7 @@ def _remove_abandoned(parent: Path) -> None:
                 if is_old:  # Earlier versions draft in a plain file, without a lock.
                     path.unlink()
             elif is_old or any(each.name != "lock" for each in path.iterdir()):
-                with FileLock(path / "lock", timeout=0):
+                with FileLock(path / "lock", timeout=0, fallback_to_soft=False):
                     pass
                 shutil.rmtree(path)
 

@@ -170,9 +170,8 @@ class Association(Question[AssociationTest]):
         assert isinstance(values, Values)
         blocks, scores = _blocks(design, values), partial(draws.standardised, scale=1.0)
         if unused := problem.design.n_trials - len(used):
-            warn(
-                f"{unused} trial(s) in blocks of fewer than {LEAST_TRIALS} are left out of the test."
-            )
+            small = f"blocks of fewer than {LEAST_TRIALS}"
+            warn(f"{unused} trial(s) in {small} are left out of the test.")
 
         def visit(matrices: Floats) -> dict[str, Floats]:
             correlations = Correlations(measure.symmetric(matrices), [used[x] for x in blocks])

@@ -62,7 +62,8 @@ class TimeCourse(Report):
     def latency(self) -> pq.Quantity | None:
         """The end of the first window with an adjusted p of at most 0.05, or None.
 
-        It is in the trials' own time. The difference may begin earlier: more trials show it sooner.
+        It is in the trials' own time. The difference may begin earlier: a stronger effect, or more
+        trials, would show it sooner.
         """
         stops = self.p_values["stop"].values[self.p_values.values <= LEVEL]
         return stops[0] * pq.s if len(stops) else None
@@ -101,7 +102,8 @@ class TimeCourse(Report):
         n_significant = int((self.p_values <= LEVEL).sum())
         return (
             f"{float(self.latency):.10g} s or earlier: that is the end of the first of "
-            f"{n_significant} significant {'windows' if n_significant > 1 else 'window'}"
+            f"{n_significant} significant {'windows' if n_significant > 1 else 'window'}. A "
+            "weaker effect gives a later one, and so do fewer trials"
         )
 
 

@@ -3,7 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from ..._results import at_best, parameters_of
+import quantities as pq
+
+from ..._results import at_best, parameters_of, variable
 from .._engine.grid import with_units
 from .._engine.output import GRID
 from .._engine.problem import Problem
@@ -12,7 +14,8 @@ from .._output.accessors import array, number
 from .._output.report import Report, Rows
 from .._runner.question import Question, Record
 from .._statistics import OUTPUTS, STATISTICS
-from .summary import answers, notes
+from .notes import notes
+from .summary import answers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,8 +27,9 @@ class AnalysisResult(Report):
     """The outcome of `MetricSpaceAnalysis.run`. Print it for a summary.
 
     Its arrays have one dimension for each swept parameter. Without shuffles, those that need them
-    are NaN. Its picture has the separation, H over its chance band, and the confusion matrix at
-    the peak. `MetricSpaceAnalysis.plot` has the spikes, and so draws more.
+    are NaN. Its picture has the separation, H over its chance band, the confusion matrix at
+    the peak, and the signal of the shape test. `MetricSpaceAnalysis.plot` has the spikes, and so
+    draws more.
 
     Attributes
     ----------
@@ -46,9 +50,16 @@ class AnalysisResult(Report):
     separation_p_value = number(
         "Whether the responses to the classes differ, over the whole grid: the p to report."
     )
-    timing_p_value = number(
-        "Whether timing adds to the spike count. NaN for several neurons, or ``spike_count``."
+    any_timing_p_value = number(
+        "Whether timing adds to the count: the p to report. It is twice the smaller of "
+        "`shape_p_value` and `timing_p_value`, or the only one. NaN for ``spike_count``."
     )
+    shape_p_value = number("Whether the rate rises and falls differently, beyond a factor.")
+    timing_p_value = number(
+        "The separation test among trials of equal count. NaN for several neurons, for "
+        "``spike_count``, and unless the trials are shuffled."
+    )
+    identity_p_value = number("Whether it matters which neuron fired. NaN for one neuron.")
     separation = array(
         "One minus the mean distance within classes over that of all pairs; 0 by chance."
     )
@@ -70,6 +81,19 @@ class AnalysisResult(Report):
     corrected_peak = number("The peak minus the mean of the shuffles' peaks.")
 
     @property
+    def time_scale(self) -> pq.Quantity:
+        """The time constant at which the classes' shapes differ most, whatever the background.
+
+        It is NaN where the shape test finds no difference.
+        """
+        return float(variable(self.dataset, "time_scale")) * pq.s
+
+    @property
+    def time_scale_interval(self) -> pq.Quantity:
+        """The two ends of its 95% interval."""
+        return [float(variable(self.dataset, f"time_scale_{x}")) for x in ("low", "high")] * pq.s
+
+    @property
     def peak(self) -> float:
         """The largest H on the grid."""
         return float(self.information.max())
@@ -83,13 +107,13 @@ class AnalysisResult(Report):
     def _draw(self) -> "Figure":
         from .figure import draw_result
 
-        return draw_result(self.dataset, self.settings)
+        return draw_result(self.dataset)
 
     def _answers(self) -> Rows:
         return answers(self.dataset, self.settings)
 
     def _notes(self) -> list[str]:
-        return notes(self.dataset)
+        return list(notes(self.dataset, self.settings))
 
 
 class Analysis(Question[AnalysisResult]):

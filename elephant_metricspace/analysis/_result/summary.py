@@ -1,4 +1,4 @@
-"""Puts a result into words."""
+"""Puts a result into words: first the answers, then the information that goes with them."""
 
 import math
 from typing import Any
@@ -6,146 +6,160 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..._results import LEVEL, at_best, p_in_words, parameters_of
-from ...decoding._information import below_guessing
+from ..._results import LEVEL, answer, at_best, p_in_words, parameters_of, timing_verdict, variable
 from ...decoding._resampling import EQUAL_BITS
 from ...metrics._table import METRICS
 from .._engine.grid import rates_of
 from .._output.report import Rows
-from .._output.wording import at_point, describe_difference, describe_test, equation
+from .._output.wording import (
+    at_point,
+    describe_difference,
+    describe_test,
+    describe_time_scale,
+    duration,
+    equation,
+)
 
 
 def answers(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
-    """The lines that an `AnalysisResult` prints: first the answers, then what they rest on."""
+    """The lines that lead the summary of an `AnalysisResult`."""
     best = at_best(dataset)
-    peak = f"{best['information']:.4f} bits{at_point(parameters_of(best))}"
-    possible, rule = np.log2(dataset.sizes["true"]), settings["rule"]
-    correct = f"{best['accuracy']:.0%} of trials assigned correctly"
-    if rule != "average":
-        correct += f" by the {rule} rule"
     return [
         describe_difference(float(dataset["separation_p_value"]), settings),
         ("Timing adds?", _timing(dataset, settings)),
-        ("Information", f"H = {peak}, of {possible:.4g} possible; {correct}"),
-        *_precision(dataset, best),
-        *_counts(dataset, settings),
-        *_chance(best, settings),
+        *_time_scale(dataset),
+        *_identity(dataset, settings),
+        ("Information", _above_chance(dataset, settings)),
+        ("Peak of H", _peak(best, settings)),
+        *_scale_of_peak(dataset, best),
     ]
 
 
-def notes(dataset: xr.Dataset) -> list[str]:
-    """What may mislead about the peak."""
-    best = at_best(dataset)
-    return [*_fine_end(dataset, best), *_worse_than_guessing(best)]
-
-
-def headline(dataset: xr.Dataset, settings: dict[str, Any]) -> str:
-    """The answers of the two tests, as the title of a figure."""
+def headline(dataset: xr.Dataset) -> str:
+    """The answers of the tests, as the title of a figure."""
     questions = {
-        "separation": "Do the responses differ?",
-        "timing": "Does timing add to the count?",
+        "separation_p_value": "Do the responses differ?",
+        timing_verdict(dataset, "p_value"): "Does timing add to the count?",
     }
     return "      ".join(
-        f"{question} {p_in_words(dataset, f'{test}_p_value')}"
-        for test, question in questions.items()
-        if dataset[f"{test}_p_value"].notnull()
+        f"{question} {p_in_words(dataset, name)}"
+        for name, question in questions.items()
+        if variable(dataset, name).notnull()
     )
 
 
 def _timing(dataset: xr.Dataset, settings: dict[str, Any]) -> str:
-    p, fraction = float(dataset["timing_p_value"]), float(dataset["timing_fraction"])
-    if len(settings["neurons"]) > 1:
-        return "not tested: the timing test is for one neuron"
+    p, shape, timing = (
+        float(variable(dataset, f"{test}_p_value")) for test in ("any_timing", "shape", "timing")
+    )
     if (row := METRICS.get(settings["metric"])) and not row.sees_timing:
         return "not tested: this metric ignores timing"
-    text = describe_test(p, settings, "timing test")
-    if math.isnan(p):
-        return text
-    text += f"; {fraction:.0%} of trials share their count with a trial of another class"
-    return f"{text}, so a large p means little" if fraction < 0.5 and p > LEVEL else text
+    if math.isnan(timing):
+        return describe_test(shape, settings, "shape test", model=True)
+    if math.isnan(shape):  # A result from before the shape test.
+        text = describe_test(timing, settings, "timing test")
+    else:
+        text = (
+            f"{answer(p, settings)}: p = {p:.3g}, from the shape test (p = {shape:.3g}) and the "
+            f"timing test (p = {timing:.3g})"
+        )
+    if (fraction := float(dataset["timing_fraction"])) < 0.5 and timing > LEVEL:
+        text += (
+            f". The timing test had little to work with: {fraction:.0%} of trials share their "
+            "count with a trial of another class"
+        )
+    return text
 
 
-def _duration(time: Any) -> str:
-    return f"{time:.4g} s" if time >= 1 else f"{1000 * time:.4g} ms"
-
-
-def _precision(dataset: xr.Dataset, best: xr.Dataset) -> Rows:
-    texts = []
-    for coordinate in parameters_of(best).values():
-        symbol, rate = coordinate.attrs["symbol"], rates_of(coordinate)
-        if rate is None:
-            continue
-        if rate == 0:
-            texts.append(f"none: the peak is at {equation(coordinate)}, where timing is ignored")
-        elif coordinate.attrs["units"] == "Hz":
-            texts.append(f"1/{symbol} = {_duration(1 / rate)} (2/{symbol} = {_duration(2 / rate)})")
-        else:
-            texts.append(f"{symbol} = {_duration(1 / rate)}")
-        texts += _equal_peaks(dataset, best, str(coordinate.name))
-    if texts and dataset["separation_p_value"] > LEVEL:
-        texts.append("this means little while no difference is shown")
-    elif dataset["timing_p_value"] > LEVEL and any(map(_is_timed, parameters_of(best).values())):
-        texts.append("this means little while timing is not shown to add")
-    return [("Precision", "; ".join(texts))] if texts else []
-
-
-def _is_timed(coordinate: xr.DataArray) -> bool:
-    return bool(rates_of(coordinate))
-
-
-def _equal_peaks(dataset: xr.Dataset, best: xr.Dataset, name: str) -> list[str]:
-    """The best point is the coarsest of equal ones, which says little if there are finer ones."""
-    if name not in dataset["information"].dims:
-        return []
-    tied = (dataset["information"] >= best["information"] - EQUAL_BITS).any(
-        [other for other in dataset["information"].dims if other != name]
+def _time_scale(dataset: xr.Dataset) -> Rows:
+    estimate, low, high = (
+        float(variable(dataset, f"time_scale{x}")) for x in ("", "_low", "_high")
     )
-    values = dataset[name][tied.values]
-    if len(values) == 1 or not best["information"]:
+    if not variable(dataset, "shape_p_value") <= LEVEL or math.isnan(estimate):
         return []
-    finest = values[int(np.argmax(rates_of(values)))]  # type: ignore[arg-type]
-    return [f"H is as high at {equation(finest)}"]
+    text = describe_time_scale(estimate, low, high, variable(dataset, "shape_time_constant"))
+    if variable(dataset, "any_timing_p_value") > LEVEL:
+        text += "; this rests on the shape test alone"
+    return [("Time scale", text)]
 
 
-def _counts(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
-    """The information where the time scale is infinite, which leaves only the spike counts."""
+def _identity(dataset: xr.Dataset, settings: dict[str, Any]) -> Rows:
+    if len(settings["neurons"]) == 1:
+        return []
+    p = float(variable(dataset, "identity_p_value"))
+    return [("Identity matters?", describe_test(p, settings, "identity test", model=True))]
+
+
+def _above_chance(dataset: xr.Dataset, settings: dict[str, Any]) -> str:
+    """Chance is taken off the counts too, since it differs between the points of the grid."""
+    possible, counts = np.log2(dataset.sizes["true"]), _without_timing(dataset, settings)
+    if dataset["corrected_peak"].isnull():
+        text = f"{dataset['information'].max():.2f} bits of {possible:.3g} possible"
+        if counts is not None:
+            text += f"; {counts['information'].max():.2f} from the counts alone"
+        return f"{text}. Without shuffles, this includes what chance gives"
+    text = f"{_bits(dataset['corrected_peak'])} bits above chance, of {possible:.3g} possible"
+    if counts is not None:
+        null = counts["shuffled_information"]
+        excess = counts["information"].max() - null.max(null.dims[1:]).mean()
+        text += f"; {_bits(excess)} above chance from the counts alone"
+    return text
+
+
+def _bits(value: xr.DataArray) -> str:
+    return f"{round(float(value), 2) + 0.0:.2f}"  # Adding 0 turns -0 into 0.
+
+
+def _without_timing(dataset: xr.Dataset, settings: dict[str, Any]) -> xr.Dataset | None:
+    """The part of the grid where the time scale is infinite, which leaves only the counts."""
     row = METRICS.get(settings["metric"])
     if row is None or not row.sees_counts:  # A user's function may ignore counts there.
-        return []
+        return None
     for name in dataset["information"].dims:
         rates = rates_of(dataset[name])
         if rates is not None and not rates.all():
-            coarsest = dataset["information"].isel({name: rates.argmin()})
-            text = f"{coarsest.max():.4f} bits at {equation(coarsest[name])}, without timing"
-            return [("Counts", f"up to {text}" if coarsest.ndim else text)]
-    return []
+            return dataset.isel({name: rates.argmin()})
+    return None
 
 
-def _chance(best: xr.Dataset, settings: dict[str, Any]) -> Rows:
-    correction, rows = settings["bias_correction"], []
-    if correction not in ("shuffle", None):
-        rows.append(("Corrected", f"{best['corrected']:.4f} bits at the peak, by {correction}"))
-    if not settings["n_shuffles"]:
-        return rows
-    chance = (
-        f"{best['chance']:.4f} bits{at_point(parameters_of(best))}. The peak minus the mean peak "
-        f"of the shuffles is {best['corrected_peak']:.4f} bits, with "
-        f"p = {best['p_value']:.3g} for H"
-    )
-    return [*rows, ("Chance", chance)]
+def _peak(best: xr.Dataset, settings: dict[str, Any]) -> str:
+    text = f"{best['information']:.4f} bits{at_point(parameters_of(best))}"
+    if best["chance"].notnull():
+        text += f", where chance gives {best['chance']:.4f} (p = {best['p_value']:.3g} for H)"
+    if (correction := settings["bias_correction"]) not in ("shuffle", None):
+        text += f"; {best['corrected']:.4f} corrected by {correction}"
+    text += f"; {best['accuracy']:.0%} of trials assigned correctly"
+    return text if settings["rule"] == "average" else f"{text} by the {settings['rule']} rule"
 
 
-def _fine_end(dataset: xr.Dataset, best: xr.Dataset) -> list[str]:
-    for name in dataset["information"].dims:
-        rates = rates_of(dataset[name])
-        if rates is not None and len(rates) > 1 and rates_of(best[name]) == rates.max():
-            text = f"the peak is at the fine end of the grid of {name}; a finer one may be higher"
-            return [text]
-    return []
+def _scale_of_peak(dataset: xr.Dataset, best: xr.Dataset) -> Rows:
+    """What the papers call the precision, for each parameter that is a rate or a time."""
+    rows = []
+    for name, coordinate in parameters_of(best).items():
+        if name not in dataset["information"].dims or not best["information"]:
+            continue
+        if (rates := rates_of(plateau := _plateau(dataset, name))) is None or not rates.any():
+            continue
+        symbol = coordinate.attrs["symbol"]
+        heading = f"Peak's {'1/' if coordinate.attrs['units'] == 'Hz' else ''}{symbol}"
+        finest, coarsest = (
+            duration(1 / x) if x else "infinity" for x in (rates.max(), rates.min())
+        )
+        if len(rates) == 1:
+            text = (
+                f"{finest}. This is the papers' precision, which also follows the background rate"
+            )
+        else:
+            ends = (equation(plateau[index]) for index in (rates.argmin(), rates.argmax()))
+            text = f"anywhere from {finest} to {coarsest}: H is as high at {' as at '.join(ends)}"
+        if dataset["separation_p_value"] > LEVEL:
+            text += ". This means little while no difference is shown"
+        rows.append((heading, text))
+    return rows
 
 
-def _worse_than_guessing(best: xr.Dataset) -> list[str]:
-    if not below_guessing(best["confusion"].values):
-        return []
-    text = "at the peak, trials reach their own class less often than by guessing; see confusion"
-    return [text]
+def _plateau(dataset: xr.Dataset, name: str) -> xr.DataArray:
+    """The values of one parameter at which H reaches its peak."""
+    bits = dataset["information"]
+    tied = (bits >= bits.max() - EQUAL_BITS).any([other for other in bits.dims if other != name])
+    return dataset[name][tied.values]

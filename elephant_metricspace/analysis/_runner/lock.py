@@ -21,8 +21,9 @@ def locked(path: Path) -> Iterator[None]:
         raise FileNotFoundError(f"Cannot write {path}: its folder does not exist. Create it first.")
     with ExitStack() as stack:
         try:
-            lock = filelock.FileLock(target.with_name(f".{target.name}.lock"), blocking=False)
-            stack.enter_context(lock)
+            # The fallback is a marker file, which would outlive a killed call on another host.
+            name = target.with_name(f".{target.name}.lock")
+            stack.enter_context(filelock.FileLock(name, blocking=False, fallback_to_soft=False))
         except filelock.Timeout:
             raise BlockingIOError(
                 f"The checkpoint {path} is in use by another call. Wait for that one to end, or "

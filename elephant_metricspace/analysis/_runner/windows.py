@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.packed import Floats
 from ..._input.messages import either, option, spelled
 from ..._input.parameters import single
-from ..._input.units import seconds
+from ..._input.units import as_written, seconds
 from ..._input.windows import Window
 from .._engine.problem import Problem
 
@@ -32,9 +32,18 @@ class Windows:
     def edges(self, problems: Collection[Problem]) -> list[Window]:
         """All windows that lie within the time that every problem covers."""
         step, width, (start, stop) = self.step, self.width, _shared_extent(problems)
-        slack = _SLACK + max(each.responses.tolerance for each in problems) / step
+        tolerance = max(each.responses.tolerance for each in problems)
+        if min(step, width or step) <= 2 * tolerance:
+            name, value = ("step", step) if step <= (width or step) else ("width", width)
+            raise ValueError(
+                f"{spelled(name)} is {value:g} s, which is finer than these times are known. Use "
+                f"a longer {name}; the limit is {MAX_WINDOWS} windows."
+            )
+        slack = _SLACK + tolerance / step
         n_steps = math.floor((stop - start) / step + slack)
-        first = 1 if width is None else max(1, math.ceil(width / step - slack))
+        first = (
+            1 if width is None else max(1, math.ceil(min(width / step, 2 * n_steps + 2) - slack))
+        )
         within = f"the analysed window, {start:g} to {stop:g} s"
         given = f"{spelled('step')} is {step:g} s"
         if n_steps < 1:
@@ -56,7 +65,7 @@ class Windows:
 
 
 def _duration(value: Any, name: str) -> float:
-    time = single(seconds(value, name), f"{spelled(name)}, in s,", -math.inf)
+    time = single(seconds(as_written(value), name), f"{spelled(name)}, in s,", -math.inf)
     if time <= 0:
         raise ValueError(
             f"{spelled(name)} must be a positive time, such as {either('50 * pq.ms', '0.05')}; "

@@ -43,8 +43,9 @@ class Screening(Report):
         """A row for each neuron.
 
         Go by ``separation_p_adjusted`` for whether a neuron's responses differ, and by
-        ``timing_p_adjusted`` for whether its timing adds to its count. Both allow for the number of
-        neurons (Benjamini & Hochberg 1995). ``peak``, ``corrected_peak``, ``best_`` with each
+        ``any_timing_p_adjusted`` for whether its timing adds to its count, on the ``time_scale`` in
+        s. Both p-values allow for the number of neurons
+        (Benjamini & Hochberg 1995). ``peak``, ``corrected_peak``, ``best_`` with each
         parameter (in Hz or s), ``p_value`` and ``p_adjusted`` are those of H. ``error`` is empty
         unless the neuron failed. The manual's page on screening has every column.
         """

@@ -8,7 +8,7 @@ import pandas as pd
 from ..._input.messages import listing
 from ..._results import LEVEL, n_draws, shuffles_needed
 from .._output.report import Rows
-from .._output.wording import Row, describe_difference, name_draws
+from .._output.wording import Row, describe_difference, duration, name_draws
 
 
 def answers(table: pd.DataFrame, population: pd.DataFrame, settings: dict[str, Any]) -> Rows:
@@ -53,16 +53,23 @@ def _findings(table: pd.DataFrame) -> Rows:
         by_information = _found(table, "p_adjusted", "corrected_peak")
         return [("Responses differ?", text), ("By H", by_information)]
     differ = _found(table, "separation_p_adjusted", "separation_score")
+    return [("Responses differ?", f"in {differ}"), *_timing(table)]
+
+
+def _timing(table: pd.DataFrame) -> Rows:
+    if table["any_timing_p_value"].notna().any():
+        rows = [
+            ("Timing adds?", f"in {_found(table, 'any_timing_p_adjusted', 'separation_score')}")
+        ]
+        if len(scales := table["time_scale"][table["any_timing_p_adjusted"] <= LEVEL].dropna()):
+            low, median, high = (duration(each, 2) for each in scales.quantile([0, 0.5, 1]))
+            several = f"a median of {median} in {len(scales)} of those, from {low} to {high}"
+            rows.append(("Time scale", several if len(scales) > 1 else f"{median} in 1 of those"))
+        return rows
     if table["timing_p_value"].isna().all():
-        return [("Responses differ?", f"in {differ}")]
-    timing = _found(table, "timing_p_adjusted", "separation_score")
-    weak = (table["timing_fraction"] < 0.5) & (table["timing_p_adjusted"] > LEVEL)
-    if weak.any():
-        timing += (
-            f". For {listing(table['neuron'][weak], 4)} a large p means little, since few trials "
-            "share their count with another class"
-        )
-    return [("Responses differ?", f"in {differ}"), ("Timing adds?", f"in {timing}")]
+        return []
+    found = _found(table, "timing_p_adjusted", "separation_score")
+    return [("Timing adds?", f"in {found}, by the timing test alone, which misses much")]
 
 
 def _information(population: pd.DataFrame) -> Row:
