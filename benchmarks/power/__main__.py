@@ -8,7 +8,10 @@ from functools import partial
 import numpy as np
 from tqdm import tqdm
 
-from .studies import STUDIES, Measured
+from . import chance, studies, timing
+from .studies import Measured
+
+STUDIES = studies.STUDIES | timing.STUDIES | chance.STUDIES
 
 
 def measure(key: str, row: str, index: int) -> Measured:

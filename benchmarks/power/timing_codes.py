@@ -71,6 +71,27 @@ SHAPE_CODES = {
 }
 
 
+def _with_dead_time(rng: Rng, c: int) -> Floats:
+    spikes = _peaked(rng, c, 20 + 40 * c)
+    kept = list(spikes[:1])
+    for time in spikes[1:]:
+        if time - kept[-1] >= 0.004:
+            kept.append(time)
+    return np.array(kept)
+
+
+#: Timing that the shape test cannot see, and timing that a physiologist may not expect.
+OTHER_TIMING = {
+    "Regular against Poisson, 10 Hz": recorded(
+        lambda rng, c: regular(rng, c) if c else poisson(lambda t, c: 10)(rng, c), sizes=(20, 20)
+    ),
+    "A step of 5c Hz, from 50 to 550 ms": recorded(
+        poisson(lambda t, c: 10 + 5 * c * ((t >= 0.05) & (t < 0.55)))
+    ),
+    "20 + 40c Hz with a dead time of 4 ms": recorded(_with_dead_time),
+}
+
+
 def patterns(jitter: float, background: Callable[[int], float]) -> Experiment:
     """Five spikes for each class, each present in 70% of trials, on a Poisson background."""
     times = np.random.default_rng(0).uniform(0.1, 0.9, (4, 5))
