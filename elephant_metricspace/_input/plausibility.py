@@ -1,6 +1,6 @@
 """Notices numbers that pass for spike times but are something else."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,20 +62,34 @@ def refuse_rasters(times: Floats, counts: Integers, describe: Describe) -> None:
 
 def warn_of_padding(stored: Floats, counts: Integers, describe: Describe) -> None:
     """Warn of rows that were filled up to one length. `stored` is in the trains' own units."""
+    for filler, train in find_fillers(stored, counts):
+        warn(
+            f"{describe(train)} is filled up with {filler:g}, which looks like padding. Those "
+            f"values count as spikes; drop them with row[row.magnitude != {filler:g}]."
+        )
+        return
+
+
+def find_fillers(stored: Floats, counts: Integers) -> Iterator[tuple[float, int]]:
+    """Each value that trains were filled up with, and the first such train."""
     spikes, owners = steps_within_trains(stored[1:] <= stored[:-1], counts)
+    if not len(spikes):
+        return
     values = stored[spikes]
-    for filler in np.intersect1d(values, _FILLERS) if len(values) else ():
+    for filler in np.intersect1d(values, [*_FILLERS, *_unusual_fillers(stored, counts)]):
         here = values == filler
         padded = _padded(stored, counts, filler, spikes[here], owners[here])
         if not len(padded) and here.all():  # If other times recur too, so may this one.
             padded = _padded_in_order(stored, counts, filler)
         if len(padded):
-            warn(
-                f"{describe(int(padded[0]))} is filled up with {filler + 0:g}, which looks like "
-                "padding. Those values count as spikes; drop them with "
-                f"row[row.magnitude != {filler + 0:g}]."
-            )
-            return
+            yield float(filler) + 0, int(padded[0])
+
+
+def _unusual_fillers(stored: Floats, counts: Integers) -> list[float]:
+    """The least or the greatest value, if several trains end by repeating it."""
+    ends = np.cumsum(counts)[counts >= 2]
+    repeated = stored[ends - 1][stored[ends - 1] == stored[ends - 2]]
+    return [edge for edge in (stored.min(), stored.max()) if np.sum(repeated == edge) >= 2]
 
 
 def _padded(

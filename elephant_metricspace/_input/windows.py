@@ -125,9 +125,9 @@ def _shared_time(responses: Responses) -> str:
     start, stop = np.nanmax(responses.starts), np.nanmin(responses.stops)
     aligning = f"{option('align', 'start')} to count time from each trial's t_start"
     if start < stop:
-        return (
-            f"pass a {option('window')} within {start:g} to {stop:g} s, which all trials cover, or "
-            f"{aligning}"
-        )
+        starts_differ = start - np.nanmin(responses.starts) > responses.extent_tolerance
+        other = aligning if starts_differ else "stretch them to one length with ems.warp_trials"
+        shared = f"within {start:g} to {stop:g} s, which all trials cover"
+        return f"pass a {option('window')} {shared}, or {other}"
     shortest = np.nanmin(responses.stops - responses.starts)
     return f"pass {aligning}, with a {option('window')} within 0 to {shortest:g} s"

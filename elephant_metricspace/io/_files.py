@@ -1,6 +1,7 @@
 """Finds the user's files, and puts their path into whatever goes wrong in reading them."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -71,6 +72,12 @@ def files_in(folder: Path, *suffixes: str) -> list[Path]:
     """The files of a folder that have one of these suffixes, in any case."""
     entries = folder.iterdir() if folder.is_dir() else ()
     return sorted(path for path in entries if path.suffix.lower() in suffixes and visible(path))
+
+
+def natural_order(name: str) -> list[str | int]:
+    """A key by which "trial2" comes before "trial10"."""
+    parts = re.split(r"([0-9]{1,18})", name)
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)]
 
 
 def visible(path: Path) -> bool:

@@ -40,7 +40,7 @@ def read_recording(
 
     See Also
     --------
-    read_matlab, read_spike_table, read_spike_text : For files that do not explain themselves.
+    read_arrays, read_spike_table, read_spike_text : For files that do not explain themselves.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """Tells apart the formats that share a container: HDF5, MATLAB's file, or a tree of folders."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import neo
@@ -25,6 +26,17 @@ def is_nwb(path: Path) -> bool:
 def is_nix(path: Path) -> bool:
     """Whether this is an HDF5 file that calls itself NIX."""
     return _hdf5_attribute(path, "format") == "nix"
+
+
+def is_mearec(path: Path) -> bool:
+    """Whether this is an HDF5 file with MEArec's simulated spike trains."""
+    if head(path, len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE:
+        return False
+    import h5py
+
+    with suppress(OSError), h5py.File(path, "r") as file:
+        return all(name in file for name in ("info/recordings", "spiketrains"))
+    return False
 
 
 def _hdf5_attribute(path: Path, name: str) -> str:

@@ -1,6 +1,7 @@
 """A table of events, as Excel, MATLAB, R or pandas saves it."""
 
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 import neo
@@ -11,9 +12,12 @@ from ..._input.messages import either, glimpse, listing, option, spelled, warn
 from .._files import FileError, PathLike, existing_file
 from .._text import numbers
 from .._text.labels import NO_LABEL, respelled, typed, warn_of_doubtful_words
-from .._text.lines import check_size
+from .._text.lines import unpacked_size
 from .._text.table import Table, read_table
 from .._text.times import decimal_mark, read_times
+from .arrays.containers import holds_arrays
+from .arrays.events import event_columns
+from .containers import is_matlab
 
 _MEMORY_PER_BYTE = 20  # Each different field of each column becomes a Python string.
 
@@ -28,7 +32,7 @@ def read_event_table(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> neo.Event:
-    r"""Read events from a table with a header row, as text or in a workbook.
+    r"""Read events from a table with a header row, as text or in a workbook; or from vectors.
 
     The separator, the encoding and the decimal mark are detected. A title above the header and
     blank rows are skipped.
@@ -36,9 +40,10 @@ def read_event_table(
     Parameters
     ----------
     path : str or pathlib.Path
-        A CSV or other delimited file, or an Excel or OpenDocument workbook, of up to 1 GB.
+        A CSV or other delimited file, or an Excel or OpenDocument workbook, of up to 1 GB. Or a
+        file that `read_arrays` opens.
     time_column, label_column : str
-        Names in the header, in any case and spacing. `label_column` may be None.
+        Names in the header, in any case and spacing, or of variables. `label_column` may be None.
     units : unit of time or str
         What the times count, such as ``pq.ms``, ``"s"`` or ``pq.s / 30000``.
     decimal : {".", ","}, optional
@@ -72,7 +77,9 @@ def read_event_table(
         )
     unit = numbers.time_unit(units)
     found = existing_file(path)
-    check_size(size := found.stat().st_size, found)
+    if is_matlab(found) or holds_arrays(found):
+        return _from_arrays(found, time_column, label_column, unit)
+    size = unpacked_size(found)
     advice = f"If its rows are spikes, use {spelled('read_spike_table')}, which needs far less."
     require_memory(_MEMORY_PER_BYTE * size, f"{found} ({size / 1e9:.2f} GB), as events,", advice)
     table = read_table(found, names, decimal=decimal, encoding=encoding, sheet=sheet)
@@ -82,12 +89,7 @@ def read_event_table(
     time_position = table.position(time_column)
     mark = decimal_mark(table, time_position)
     times = read_times(table, time_position, mark)
-    if np.isnan(times).any():
-        warn(
-            f"{table.path}: the time is missing in line {listing(table.lines[np.isnan(times)])}. "
-            f"It is NaN, and {either('cut_trials drops such events', 'such events are dropped')} "
-            f"if you pass {option('incomplete', 'drop')}."
-        )
+    _warn_of_missing_times(f"{table.path}: the time is missing in line", table.lines, times)
     labels, label_position = None, None if label_column is None else table.position(label_column)
     counts = Counter(table.header)
     annotations: dict[str | None, np.ndarray] = {}
@@ -105,6 +107,35 @@ def read_event_table(
         file_origin=str(table.path),
         array_annotations=annotations,
     )
+
+
+def _from_arrays(path: Path, time_column: str, label_column: str | None, unit: Any) -> neo.Event:
+    times, columns = event_columns(path, time_column, label_column)
+    positions = np.arange(1, len(times) + 1)
+    _warn_of_missing_times(f"{path}: the time is missing for event", positions, times)
+    labels = None
+    if label_column is not None:
+        values = columns[label_column]
+        texts = [f"{x:.15g}" if isinstance(x, float) else str(x) for x in values.tolist()]
+        labels = np.where(values == values, np.array(texts, dtype=str), "")
+        if (labels == "").any():
+            warn(f"{path}: the label is missing for event {listing(positions[labels == ''])}.")
+    return neo.Event(
+        times * unit,
+        labels=labels,
+        name=path.stem,
+        file_origin=str(path),
+        array_annotations=columns,
+    )
+
+
+def _warn_of_missing_times(cause: str, places: np.ndarray, times: np.ndarray) -> None:
+    if np.isnan(times).any():
+        effect = either("cut_trials drops such events", "such events are dropped")
+        warn(
+            f"{cause} {listing(places[np.isnan(times)])}. It is NaN, and {effect} if you pass "
+            f"{option('incomplete', 'drop')}."
+        )
 
 
 def _labels(table: Table, position: int, mark: str) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
-"""Text with one spike train on each line."""
+"""Text with one spike train on each line, or in each column."""
 
 import re
 from pathlib import Path
@@ -10,20 +10,22 @@ import quantities as pq
 
 from ..._core.packed import Floats
 from ..._input.memory import require_memory
-from ..._input.messages import check_choice, glimpse, option
+from ..._input.messages import check_choice, glimpse, option, warn
 from ..._input.responses import edge_tolerance
 from ..._input.units import scale_of, seconds
 from .._files import FileError, PathLike, existing_file
 from .._objects import one_time
 from .._text import habits, numbers
+from .._text.grid import COMMENT
 from .._text.lines import read_lines
 from .._text.numbers import MARKS, MISSING, Field
+from .padding import without_padding
+from .spike_columns import read_train_columns
 from .spike_rows import BYTES_PER_TRAIN, Extent
 
 _ANY_SEPARATOR = r"[ \t,;|]+"
 _NOT_A_COMMA = r"[ \t]+|,(?!\d)"  # A comma that no digit follows cannot be a decimal mark.
 _NOT_A_SPACE = r"[;|\t]"
-_COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")  # But not Excel's #N/A or #DIV/0!.
 
 
 def read_spike_text(
@@ -32,10 +34,11 @@ def read_spike_text(
     units: Any,
     t_stop: Any,
     t_start: Any = None,
+    trains: str = "lines",
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> list[neo.SpikeTrain]:
-    r"""Read a text file that has the times of one spike train on each line.
+    r"""Read a text file that has the times of one spike train on each line, or in each column.
 
     Times are separated by spaces, tabs, commas or semicolons. A blank line is a train without
     spikes. ``#`` starts a comment, a title above the times is skipped, and so is the padding of
@@ -44,11 +47,14 @@ def read_spike_text(
     Parameters
     ----------
     path : str or pathlib.Path
-        The file, of up to 1 GB.
+        The file, of up to 1 GB once gzip is undone.
     units : unit of time or str
         What the numbers count, such as ``pq.ms``, ``"s"`` or ``pq.s / 30000``.
     t_stop, t_start : time
         The extent of every train; `t_start` is 0 by default. A spike outside it is an error.
+    trains : {"lines", "columns"}
+        Where the trains are. Columns may be padded with blanks, as in NeuroExplorer's export, and
+        a header names them. They may also be in a workbook.
     decimal : {".", ","}, optional
         The decimal mark. It is needed only if the file is ambiguous, and an error then says so.
     encoding : str, optional
@@ -57,7 +63,7 @@ def read_spike_text(
     Returns
     -------
     list of neo.SpikeTrain
-        One per line, in float64.
+        One per line or column, in float64.
 
     See Also
     --------
@@ -74,25 +80,47 @@ def read_spike_text(
     [[12.5, 40.0], [], [7.0]]
     """
     check_choice(decimal, "decimal", (None, *MARKS))
+    check_choice(trains, "trains", ("lines", "columns"))
     unit = numbers.time_unit(units)
     stop = one_time(t_stop, "t_stop")
     start = Extent.of(0 * pq.s if t_start is None else t_start, t_stop).start or 0.0
     found = existing_file(path)
-    raw = read_lines(found, encoding)
-    what = f"The {len(raw):,} lines of {found}, each as a spike train,"
+    if trains == "columns":
+        names, rows = read_train_columns(found, decimal, encoding)
+    else:
+        largest = max(abs(start), abs(stop)) / float(seconds(unit, "units"))
+        rows = _read_lines(found, decimal, encoding, largest)
+        names = [""] * len(rows)
+    stored = without_padding([times for _, times in rows], str(found))
+    return [
+        _train(times * unit, start, stop, found, place, name)
+        for (place, _), times, name in zip(rows, stored, names, strict=True)
+    ]
+
+
+def _read_lines(
+    path: Path, decimal: str | None, encoding: str | None, largest: float
+) -> list[tuple[str, Floats]]:
+    """The place and the times of each train."""
+    raw = read_lines(path, encoding)
+    what = f"The {len(raw):,} lines of {path}, each as a spike train,"
     require_memory(BYTES_PER_TRAIN * len(raw), what, habits.table_advice())
-    lines = habits.without_opening_blanks(_uncommented(raw), raw, found)
-    lines = habits.without_pandas_labels(habits.one_list_a_line(lines, found), found)
-    largest = max(abs(start), abs(stop)) / float(seconds(unit, "units"))
+    lines = habits.without_opening_blanks(_uncommented(raw), raw, path)
+    lines = habits.without_pandas_labels(habits.one_list_a_line(lines, path), path)
     try:
-        rows = _rows(_unquoted(lines), decimal, largest, found)
+        rows = _rows(_unquoted(lines), decimal, largest, path)
     except FileError as error:
         widths = {len(_fields(text, _ANY_SEPARATOR)) for _, text in lines[1:] if text.strip()}
         if len(lines) > 1 and max(widths, default=0) <= habits.WIDEST_TABLE:
             raise FileError(f"{error} {habits.table_advice()}") from None
         raise
-    habits.warn_of_other_layouts(rows, found)
-    return [_train(times * unit, start, stop, found, line) for line, times in rows]
+    habits.warn_of_other_layouts(rows, path)
+    if _is_blank(raw[(last := rows[-1][0]) - 1]):
+        warn(
+            f"{path}, line {last}: the file ends in a blank line, which was read as a train "
+            "without spikes. If it is one, write NaN on it; if not, delete it."
+        )
+    return [(f"line {line}", times) for line, times in rows]
 
 
 def _rows(
@@ -111,9 +139,9 @@ def _uncommented(lines: list[str]) -> list[Field]:
     """The numbered lines, without comments."""
     numbered = enumerate(lines if lines[-1] else lines[:-1], start=1)
     return [
-        (number, _COMMENT.split(line)[0])
+        (number, COMMENT.split(line)[0])
         for number, line in numbered
-        if not _COMMENT.match(line.lstrip(' \t"'))
+        if not COMMENT.match(line.lstrip(' \t"'))
     ]
 
 
@@ -133,7 +161,9 @@ def _is_title(text: str) -> bool:
     if not words or numbers.is_number(words[0]) or re.fullmatch(r"[-+]?inf", words[0].lower()):
         return False
     numeric = [word for word in words if numbers.is_number(word)]
-    return len(numeric) <= len(words) / 2 and re.search(r"[^\W\d]{2}", text) is not None
+    are_names = len(words) > 1 and all(re.fullmatch(r"[^\W\d]\w*", word) for word in words)
+    has_words = re.search(r"[^\W\d]{2}", text) is not None
+    return are_names or (has_words and len(numeric) <= len(words) / 2)
 
 
 def _is_blank(text: str) -> bool:
@@ -159,10 +189,11 @@ def _without_title(lines: list[Field], path: Path) -> list[Field]:
         )
     separator = next((each for each in ";\t|," if each in text), " ")
     width = max((len(_fields(row, re.escape(separator))) for _, row in rest), default=0)
-    if len(_fields(text, re.escape(separator))) == width:
+    n_names = len(_fields(text, re.escape(separator)))
+    if n_names == width or (n_names > width > 1 and separator in ";\t"):
         raise FileError(
-            f"{glimpse(text)} is ambiguous: it may name columns, but each spike train must be a "
-            "line. Transpose the table or, if this is only a title, start it with '#'.",
+            f"{glimpse(text)} is ambiguous: it may name columns. If each column is a spike train, "
+            f"pass {option('trains', 'columns')}; if it is only a title, start it with '#'.",
             path,
             line,
         )
@@ -226,16 +257,16 @@ def _times(line: int, fields: list[str], mark: str, path: Path) -> Floats:
     return np.array(times, dtype=np.float64)
 
 
-def _train(times: pq.Quantity, start: float, stop: float, path: Path, line: int) -> neo.SpikeTrain:
+def _train(
+    times: pq.Quantity, start: float, stop: float, path: Path, place: str, name: str
+) -> neo.SpikeTrain:
     absolute = seconds(times, "units")
     tolerance = edge_tolerance(max(abs(start), abs(stop)))
     outside = (absolute < start - tolerance) | (absolute > stop + tolerance)
     if outside.any():
         raise FileError(
-            f"the spike at {absolute[outside][0]:.10g} s is outside {start:g} to {stop:g} s. Check "
-            f"{option('units')}, {option('t_start')} and {option('t_stop')}.",
-            path,
-            line,
+            f"{path}, {place}: the spike at {absolute[outside][0]:.10g} s is outside {start:g} to "
+            f"{stop:g} s. Check {option('units')}, {option('t_start')} and {option('t_stop')}."
         )
     _, multiplier, divisor = scale_of(times)
     first, last = start * divisor / multiplier, stop * divisor / multiplier
@@ -244,5 +275,6 @@ def _train(times: pq.Quantity, start: float, stop: float, path: Path, line: int)
         last,
         units=times.units,
         t_start=first,
+        name=name or None,
         file_origin=str(path),
     )

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._files import FileError
 from .column import Fields, Numbers, cleaned
-from .grid import LONGEST_PREAMBLE, Body, Grid, Part, Row
+from .grid import COMMENT, LONGEST_PREAMBLE, Body, Grid, Part, Row
 from .lines import pieces, read_text, require_room
 from .numbers import is_number
 
@@ -33,7 +33,7 @@ def text_grids(path: Path, decimal: str | None, encoding: str | None) -> list[Gr
         for line in islice(_lines(pieces(text)), LONGEST_PREAMBLE)
     ]
     # NumPy and MATLAB write the header as a comment.
-    bare = [re.sub(r"^\s*[#%] *(?=[\w\"])", "", line) for line in head]
+    bare = [re.sub(rf'^\s*(%|{COMMENT.pattern}) *(?=[\w"])', "", line) for line in head]
     unfinished_line = None if text.endswith("\n") else text.count("\n") + 1
     return [
         Grid(

@@ -1,5 +1,6 @@
 """Rows of fields from text or from a sheet, before it is known which of them are the table."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +10,8 @@ from .column import Fields
 
 #: How far down a table may start.
 LONGEST_PREAMBLE = 200
+#: The sign that starts a comment, but not Excel's #N/A or #DIV/0!.
+COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")
 
 #: The line on which a row starts, and its fields.
 Row = tuple[int, list[str]]
@@ -40,4 +43,4 @@ class Grid:
     def is_comment(self, index: int) -> bool:
         """Whether one of the first lines, counted from 0, starts with a comment sign."""
         first = self.raw_head[index] if self.raw_head else "".join(self.head[index])
-        return first.lstrip().startswith(("#", "%"))
+        return first.lstrip().startswith("%") or bool(COMMENT.match(first.lstrip()))

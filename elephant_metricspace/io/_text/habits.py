@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._core.packed import Floats
-from ..._input.messages import spelled, warn
+from ..._input.messages import option, spelled, warn
 from .numbers import Field
 
 _LIST = re.compile(r"\[([^\[\]]*)\]")
@@ -91,8 +91,8 @@ def warn_of_other_layouts(trains: list[tuple[int, Floats]], path: Path) -> None:
         if len(rows) >= _LONG_COLUMN and np.mean(np.diff(firsts) >= 0) >= 0.75:
             warn(
                 f"{path}, from line {line}: the file has one time on each line, and was read as "
-                f"{len(rows)} trains of one spike. If it is a single train, put its times on one "
-                f"line, or use {spelled('read_spike_table')}."
+                f"{len(rows)} trains of one spike. If it is a single train, pass "
+                f"{option('trains', 'columns')}, or put its times on one line."
             )
     elif len(rows) > 1 and len(first) == widest and (first == np.arange(widest)).all():
         warn(
@@ -110,6 +110,18 @@ def warn_of_other_layouts(trains: list[tuple[int, Floats]], path: Path) -> None:
             f"{path}, from line {line}: every line has {widest} numbers, and some look like "
             f"those of trials or neurons. Each line was read as a spike train. {table_advice()}"
         )
+    elif len(rows) >= _LONG_COLUMN and _rise_downwards(rows):
+        warn(
+            f"{path}, from line {line}: the times rise down the columns, and not along the lines. "
+            f"If each column is a spike train, pass {option('trains', 'columns')}."
+        )
+
+
+def _rise_downwards(rows: list[Floats]) -> bool:
+    """Whether the lines look like the rows of columns that end one after the other."""
+    pairs = [(above, below) for above, below in pairwise(rows) if len(above) == len(below)]
+    rising = sum(bool((below > above).all()) for above, below in pairs)
+    return rising > len(rows) / 2 and any((np.diff(times) < 0).any() for times in rows)
 
 
 def _is_narrow_table(rows: list[Floats]) -> bool:

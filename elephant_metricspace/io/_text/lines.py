@@ -1,20 +1,24 @@
 """Text files as lines, whichever program saved them."""
 
 import codecs
+import gzip
 import re
 from collections.abc import Iterator
+from io import BufferedIOBase
 from pathlib import Path
 
 from ..._core.runtime.threads import report
 from ..._input.memory import require_memory
 from ..._input.messages import glimpse, warn
-from .._files import FileError
+from .._files import FileError, head, reading
 
 #: The most bytes in a file of text, or in a workbook once unpacked: about 50 million spikes.
 LARGEST_FILE = 10**9
 SPLIT_ADVICE = "Split it, by neuron or by session, or check that it is the right file."
 
 _BYTES_PER_LINE = 100  # For a Python string, and what a reader makes of it.
+_SAMPLE_SIZE = 2**16
+_GZIP = b"\x1f\x8b\x08"
 _PIECE = 2**19
 # UTF-32 comes first, since its little-endian mark starts like that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -38,11 +42,11 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[\x80-\x9fŠšŸŽžƒ†‡‰]")
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """The text of a file, with a line feed for every kind of line end."""
-    check_size(size := path.stat().st_size, path)
-    require_memory(3 * size, f"Reading {path}", SPLIT_ADVICE)
+    require_memory(3 * unpacked_size(path), f"Reading {path}", SPLIT_ADVICE)
     if is_workbook(path):
         raise FileError("is a workbook or an archive, not text. Save it as CSV.", path)
-    text = _decode(path.read_bytes(), path, encoding)
+    with _open(path) as file:
+        text = _decode(file.read(), path, encoding)
     text = text.replace("\ufeff", "").removesuffix("\x1a")  # Marks at either end, from Windows.
     if _is_binary(text):
         first = min(text.find(character) for character in _CONTROL if character in text)
@@ -55,6 +59,37 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     if "\r\r\n" in text:
         return _LINE_END.sub("\n", text)
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def first_text(path: Path) -> str:
+    """The start of a file as text, which tells its layout. A folder and binary data have none."""
+    if not path.is_file():
+        return ""
+    with reading(path, "text"), _open(path) as file:
+        start = file.read(_SAMPLE_SIZE)
+    text = start.decode(_evident_encoding(start) or "utf-8", "replace").replace("\ufeff", "")
+    if _is_binary(text.removesuffix("\x1a")):
+        return ""
+    return (text.rpartition("\n")[0] or text) if len(start) == _SAMPLE_SIZE else text
+
+
+def unpacked_size(path: Path) -> int:
+    """The bytes of a file, once gzip is undone. Past the limit it is refused, with none kept."""
+    check_size(size := path.stat().st_size, path)
+    if head(path, len(_GZIP)) != _GZIP:
+        return size
+    size = 0
+    # The size that gzip records is only that of its last member, and wraps round at 4 GB.
+    with reading(path, "gzip"), _open(path) as file:
+        while piece := file.read(2**22):
+            if (size := size + len(piece)) > LARGEST_FILE:
+                limit = f"the limit for text, {LARGEST_FILE / 1e9:g} GB"
+                raise FileError(f"unpacks to more than {limit}. {SPLIT_ADVICE}", path)
+    return size
+
+
+def _open(path: Path) -> BufferedIOBase:
+    return gzip.open(path) if head(path, len(_GZIP)) == _GZIP else path.open("rb")
 
 
 def read_lines(path: Path, encoding: str | None = None) -> list[str]:

@@ -8,7 +8,7 @@ import scipy.sparse
 
 from elephant_metricspace import MetricSpaceAnalysis
 from elephant_metricspace.io import read_matlab
-from elephant_metricspace.io._formats.matlab import describe, list_variables
+from elephant_metricspace.io._formats.arrays import describe, list_variables
 
 from ..helpers import names_of, notes_of, spike_counts, times_of
 from .writers import cell, save_classic, save_hdf5, struct_array
@@ -128,8 +128,8 @@ def test_empty_cells_of_rows_are_silent_trials(save):
 @pytest.mark.parametrize(
     ("value", "options", "message", "counts"),
     [
-        (np.array([[1, 3], [0, 0], [2, 0]]), BY_TRIAL, "3 zeros or -1.*padding", [3]),
-        (np.array([[-5, 0], [2, -1]]), BY_TRIAL, "1 zeros or -1", [3]),
+        (np.array([[1, 3], [0, 0], [2, 0]]), BY_TRIAL, "3 times of 0.*padding", [3]),
+        (np.array([[-5, 0], [2, -1]]), BY_TRIAL, "1 times of -1", [3]),
         (ROWS, {"units": "s", "columns": ("trial", "time")}, "skip 1, such as trial=2", [3]),
         (np.array([1, 7000], "f4"), {"units": "s"}, "single precision", [2]),
         (

@@ -51,7 +51,9 @@ def test_every_spelling_gives_the_same_times(read, content):
 
 
 def test_every_blank_line_is_a_train(read):
-    assert read("\n1\n\n\n") == [[], [1], [], []]
+    with pytest.warns(UserWarning, match="line 4: the file ends in a blank line"):
+        assert read("\n1\n\n\n") == [[], [1], [], []]
+    assert read("\n1\nNaN\n") == [[], [1], []]
 
 
 def test_whole_numbers_between_commas(read):
@@ -114,7 +116,7 @@ def test_a_flat_json_list_is_one_train(read):
         ("1 0.5\n2 0.7\n1 0.9\n", "line 1: .*read_spike_table", [[1, 0.5], [2, 0.7], [1, 0.9]]),
         ("1 50\n1 70\n2 90\n", "line 1: .*read_spike_table", [[1, 50], [1, 70], [2, 90]]),
         ("# cell 1\n\n0.5\n", "line 2: the blank line .* was skipped", [[0.5]]),
-        ("# cell 1\n\n0.5\n\n", "line 2: the blank line .* read as a train", [[], [0.5], []]),
+        ("# 1\n\n0.5\n\n2\n", "line 2: the blank line .* read as a train", [[], [0.5], [], [2]]),
         ("# 1\n\n# 2\n0.5\n# 3\n0.7\n", "line 2: .* read as a train", [[], [0.5], [0.7]]),
         ("[0.5 0.7\n0.1 0.2]\n", "line 1: the brackets", [[0.5, 0.7], [0.1, 0.2]]),
     ],

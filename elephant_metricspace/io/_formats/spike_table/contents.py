@@ -12,6 +12,7 @@ from ..._files import PathLike
 from ..._text.column import Column
 from ..._text.numbers import MISSING
 from ..._text.table import read_table
+from ..spike_columns import is_train
 from ..suggestions import UNITS, Mark, Suggestion
 from ..trial_numbers import TRIAL_NAME
 from .reader import NEURON_NAME, STIMULUS_NAME
@@ -28,6 +29,7 @@ class ColumnSummary:
     kind: str  # "whole numbers", "numbers" or "text".
     n_distinct: int
     summary: str  # For people: the kind, and the range or the first values.
+    rises: bool = False  # As a spike train does; an empty column is one too.
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class TableContents:
     columns: tuple[ColumnSummary, ...]
     as_spikes: Suggestion  # For `read_spike_table`.
     as_events: Suggestion | None  # For `read_event_table`, which needs a header.
+    has_trains: bool  # Whether each column looks like a spike train.
 
 
 def list_columns(
@@ -64,10 +67,13 @@ def list_columns(
     others = [each.key for each in columns if each.key != time]
     given = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
     shared = {"time_column": time, "units": UNITS} | {k: v for k, v in given.items() if v}
+    has_trains = len(columns) > 1 and all(each.rises for each in columns)
     spikes = Suggestion("a row for each spike", shared | _identities(others))
     label = _choice("LABELS", "column with the labels", others) if others else None
     events = Suggestion("a row for each event", shared | {"label_column": label})
-    return TableContents(len(table.lines), columns, spikes, events if has_header else None)
+    return TableContents(
+        len(table.lines), columns, spikes, events if has_header else None, has_trains
+    )
 
 
 def _summarize(key: str | int, column: Column, mark: str) -> ColumnSummary:
@@ -77,11 +83,13 @@ def _summarize(key: str | int, column: Column, mark: str) -> ColumnSummary:
         each.lower() not in MISSING for each in column.take(unread.nonzero()[0])
     ):
         texts, _ = column.distinct()
-        return ColumnSummary(key, "text", len(texts), f"text: {listing(texts, _EXAMPLES)}")
+        summary = f"text: {listing(texts, _EXAMPLES)}" if any(texts) else "empty"
+        return ColumnSummary(key, "text", len(texts), summary, rises=not any(texts))
     distinct = np.unique(values[~unread])
     kind = "numbers" if (distinct % 1).any() else "whole numbers"
     summary = f"{kind} from {distinct[0]:.10g} to {distinct[-1]:.10g}, {len(distinct)} different"
-    return ColumnSummary(key, kind, len(distinct), summary)
+    rises = is_train(values[~unread]) and (len(distinct) > 2 or bool(unread.any()))
+    return ColumnSummary(key, kind, len(distinct), summary, rises)
 
 
 def _choice(name: str, what: str, keys: Iterable[str | int]) -> Mark:

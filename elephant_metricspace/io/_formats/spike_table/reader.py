@@ -15,6 +15,7 @@ from ...._input.units import seconds
 from ..._files import FileError
 from ..._text.numbers import time_unit
 from ..._text.table import read_table
+from ..padding import padding_rows
 from ..spike_rows import Extent, Factor, SpikeRows
 from ..trial_numbers import (
     TRIAL_NAME,
@@ -114,7 +115,7 @@ def read_spike_table(
     if len(set(used)) < len(used):
         raise ValueError(f"Each column can serve only one purpose; got {glimpse(wanted)}.")
 
-    times = seconds(table.times(used[0]) * unit, "units")
+    times = seconds((stored := table.times(used[0])) * unit, "units")
     timed = ~np.isnan(times)
     neurons = None if neuron_column is None else _complete(table, used[-1], timed)
     annotations: Trials = []
@@ -127,13 +128,14 @@ def read_spike_table(
     rows = SpikeRows(table.path, times, neurons, trial_codes, annotations)
     if neurons and not neurons.values:
         raise FileError(f"has no neuron in the column {neuron_column!r}.", table.path)
-    _warn_of_mixtures(table, used, rows.train_codes(), timed)
+    _warn_of_mixtures(table, used, trains := rows.train_codes(), timed)
     if not timed.all():
         warn(
             f"{table.place(int(timed.argmin()))}: the time is missing ({np.sum(~timed)} such rows "
             "in all). Such a row adds its trial and its neuron, but no spike."
         )
-        rows = rows.take(timed)
+    kept = timed & ~padding_rows(stored, trains, str(table.path or "source"))
+    rows = rows if kept.all() else rows.take(kept)
     return rows.to_block(*extent.around(rows.times, table.path))
 
 

@@ -20,6 +20,12 @@ from ..noise import IS_NOISE, labelled_noise, warn_of_noise
 _WITHHELD_OPTIONS = ("mode", "use_cache", "cache_path")
 
 
+class _QuietPlexonIO(neo.io.PlexonIO):
+    """Neo prints eight progress bars, even into a log, and its class has no option against them."""
+
+    progress_bar = property(lambda _: False, lambda _, value: None)
+
+
 @dataclass(frozen=True)
 class NeoReader:
     """One of Neo's readers, with what it needs to read a format correctly."""
@@ -77,7 +83,8 @@ class NeoReader:
             import_extra("nixio", "nix", "Reading NIX")
         if self.opener is neo.io.NixIO:
             options = options | {"mode": "ro"}  # Its default writes to the file.
-        return self.opener(str(path), **options)
+        opener = _QuietPlexonIO if self.opener is neo.io.PlexonIO else self.opener
+        return opener(str(path), **options)
 
     def _first_block(self, source: Any, path: Path) -> neo.Block:
         if isinstance(source, neo.io.basefromrawio.BaseFromRaw):

@@ -1,5 +1,7 @@
-"""Lists the variables of a MATLAB file, and suggests how to read those that may be spikes."""
+"""Lists the variables of a file, and suggests how to read those that may be spikes."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,46 +11,67 @@ import numpy as np
 
 from ...._input.messages import either, listing
 from ..._files import PathLike, existing_file
+from ..containers import is_matlab
+from ..spike_table.reader import NEURON_NAME, STIMULUS_NAME
 from ..suggestions import UNITS, Mark, Suggestion
+from ..trial_numbers import TRIAL_NAME
+from .columns import are_counts
+from .containers import open_variables
 from .nesting import Nest, unnest
-from .values import Shape, Value, open_variables
+from .values import Shape, Value, find, vector
 
 _DEEPEST_FIELD = 4
-MOST_DESCRIBED = 60
+MOST_DESCRIBED = 15
+_MOST_SUGGESTED = 3
+_FEWEST_ALIKE = 3
+_LIKELY_NAME = re.compile(r"spi?k|raster|train|unit|neuron|^(st|ts)$", re.IGNORECASE)
 _LARGEST_EXAMINED = 50_000_000
 _CELLS_EXAMINED = 200
 _WIDEST_ROW = 5
 _FEWEST_TIMES = 3
+_TIME_NAME = re.compile(r"time|spi?k", re.IGNORECASE)
+_ROLE_NAMES = {"neuron": NEURON_NAME, "trial": TRIAL_NAME, "stimulus": STIMULUS_NAME}
 _ROLES = "'trial', 'neuron' or 'stimulus'"
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A variable or a field, and the ways in which `read_matlab` might read it."""
+    """A variable or a field, and the ways in which `read_arrays` might read it."""
 
     name: str  # With dots, for a field.
     shape: Shape  # For text, only the number of rows.
     summary: str  # Shape and kind, for people.
     suggestions: list[Suggestion]
+    n_numbers: int  # Counted only if it may hold spikes.
 
 
 def list_variables(path: PathLike) -> list[Variable]:
-    """Every variable and field of a MATLAB file. Those that may hold spikes come first."""
-    with open_variables(existing_file(path)) as variables:
-        values = dict(_walk(variables, ""))
-        found = [Variable(n, x.shape, str(x), [*_suggest(n, values)]) for n, x in values.items()]
-    return sorted(found, key=lambda variable: not variable.suggestions)
+    """Every variable and field of a file. The likeliest to hold spikes come first."""
+    with open_variables(found := existing_file(path)) as variables:
+        values = dict(_walk(variables, "", found))
+        listed = []
+        for name, value in values.items():
+            ways = list(_suggest(name, values))
+            size = _n_numbers(value) if ways else 0
+            listed.append(Variable(name, value.shape, str(value), ways, size))
+
+    def rank(variable: Variable) -> tuple[bool, int]:
+        is_likely = bool(variable.suggestions and _LIKELY_NAME.search(variable.name))
+        return not is_likely, -variable.n_numbers
+
+    return sorted(listed, key=rank)
 
 
 def describe(path: PathLike) -> str:
-    """The variables with their shapes, and the call that would read each that may hold spikes."""
+    """The variables with their shapes, and calls for the likeliest to hold spikes."""
     variables = list_variables(path)
+    function = "read_matlab" if is_matlab(Path(path)) else "read_arrays"
     lines = ["Its variables are:" if variables else "It has no variables."]
-    for variable in variables[:MOST_DESCRIBED]:
+    for position, variable in enumerate(variables[:MOST_DESCRIBED]):
         lines.append(f"  {variable.name}: {variable.summary}")
-        for suggestion in variable.suggestions:
+        for suggestion in variable.suggestions if position < _MOST_SUGGESTED else ():
             lines.append(f"    If this is {suggestion.meaning}:")
-            lines.append(f"    {suggestion.call('read_matlab', Path(path))}")
+            lines.append(f"    {suggestion.call(function, Path(path))}")
     if len(variables) > MOST_DESCRIBED:
         lines.append(f"  and {len(variables) - MOST_DESCRIBED} more")
     if any(variable.suggestions for variable in variables):
@@ -58,11 +81,19 @@ def describe(path: PathLike) -> str:
     return "\n".join(lines)
 
 
-def _walk(variables: Mapping[str, Value], prefix: str) -> Iterator[tuple[str, Value]]:
-    for name, value in variables.items():
+def _walk(variables: Mapping[str, Value], prefix: str, path: Path) -> Iterator[tuple[str, Value]]:
+    """Each variable and field. Those that differ only by a number come as one, such as unit*."""
+    patterns = {name: re.sub(r"\d.*", "*", name) for name in variables}
+    sizes = Counter(patterns.values())
+    for name in dict.fromkeys(x if sizes[x] >= _FEWEST_ALIKE else n for n, x in patterns.items()):
+        value = find(variables, name, path)
         yield prefix + name, value
         if prefix.count(".") < _DEEPEST_FIELD:
-            yield from _walk(value.fields(), f"{prefix}{name}.")
+            yield from _walk(value.fields(), f"{prefix}{name}.", path)
+
+
+def _n_numbers(value: Value) -> int:
+    return sum(map(_n_numbers, value.content)) if value.kind == "cell" else value.size
 
 
 def _suggest(name: str, values: Mapping[str, Value]) -> Iterator[Suggestion]:
@@ -71,25 +102,22 @@ def _suggest(name: str, values: Mapping[str, Value]) -> Iterator[Suggestion]:
     if not nest or not filled or any(value.kind != "numbers" for value in filled):
         return
     examined = [each for each in filled[:_CELLS_EXAMINED] if each.size <= _LARGEST_EXAMINED]
-    if not examined or max(value.size for value in filled) < (2 if nest.lengths else _FEWEST_TIMES):
+    is_flat = not nest.lengths or max(value.size for value in filled) == 1
+    if is_flat and examined and (times := vector(values[name])) is not None:
+        yield from _suggest_for_vector(name, times, values)
+        return
+    if not examined:
         return
     largest = max(examined, key=lambda value: value.size)
     options: dict[str, Any] = {"variable": name}
     axes = nest.lengths
     if len(largest.lengths) <= 1:
-        if nest.lengths and all(map(_is_raster, examined)):
+        if all(map(_is_raster, examined)):
             meaning = "counts in bins, a train in each cell"
             options |= _bins()
-        elif all(_are_times(value.dense().reshape(1, -1)) for value in examined):
-            meaning = "spike times, a train in each cell" if axes else "one train of spike times"
+        elif largest.size > 1 and all(_are_times(each.dense().reshape(1, -1)) for each in examined):
+            meaning = "spike times, a train in each cell"
             options["units"] = UNITS
-            if not axes and not _is_irregular(largest.dense()):
-                return
-            if not axes and (owners := _whole_numbers(largest.size, name, values)):
-                choice = Mark("NEURONS", f"the variable with the neurons: {listing(owners)}")
-                yield Suggestion(
-                    "the times of several neurons", options | {"columns": {"neuron": choice}}
-                )
         else:
             return
     elif min(largest.shape) <= _WIDEST_ROW and (columns := _columns(largest)):
@@ -110,6 +138,46 @@ def _suggest(name: str, values: Mapping[str, Value]) -> Iterator[Suggestion]:
     if labels := _possible_labels(nest, largest, name, values):
         options["labels"] = Mark("LABELS", f"the variable with the stimulus: {listing(labels)}")
     yield Suggestion(meaning, options)
+
+
+def _suggest_for_vector(
+    name: str, times: np.ndarray, values: Mapping[str, Value]
+) -> Iterator[Suggestion]:
+    """All spikes in one vector, which others may divide among neurons and trials."""
+    if len(times) < _FEWEST_TIMES or times.dtype.kind not in "iuf" or not _is_irregular(times):
+        return
+    options = {"variable": name, "units": UNITS}
+    others = {
+        other: found
+        for other, value in values.items()
+        if other != name and 1 < value.size <= len(times)
+        if (found := vector(value)) is not None
+    }
+    owners = [
+        other
+        for other, found in others.items()
+        if len(found) == len(times) and (found.dtype.kind == "U" or are_counts(found))
+    ]
+    rises = bool((times[1:] >= times[:-1]).all())
+    if owners and (rises or not are_counts(times) or _TIME_NAME.search(name)):
+        columns = {
+            role: named[0]
+            for role, pattern in _ROLE_NAMES.items()
+            if len(named := [x for x in owners if pattern.search(x.rpartition(".")[2])]) == 1
+        }
+        choice = Mark("NEURONS", f"the variable with the neurons: {listing(owners)}")
+        if "trial" in columns:
+            yield Suggestion("the time of each spike", options | {"columns": columns})
+        else:
+            yield Suggestion(
+                "the times of several neurons", options | {"columns": {"neuron": choice}}
+            )
+    for other, counts in others.items():
+        if len(counts) < len(times) and are_counts(counts) and counts.sum() == len(times):
+            axes = (_role("AXIS1", f"the {len(counts)}"),)
+            yield Suggestion("one train after the other", options | {"counts": other, "axes": axes})
+    if rises:
+        yield Suggestion("one train of spike times", options)
 
 
 def _bins() -> dict[str, Mark]:
@@ -137,13 +205,16 @@ def _are_times(rows: np.ndarray) -> bool:
     """Whether every row rises, apart from padding."""
     if rows.dtype.kind not in "iuf":
         return False
-    return not ((rows[:, 1:] < rows[:, :-1]) & ~np.isin(rows[:, 1:], (0, -1))).any()
+    falls = rows[:, 1:] < rows[:, :-1]
+    is_padding = np.isin(rows[:, 1:], (0, -1)) | (rows[:, 1:] == np.fmin.reduce(rows, axis=None))
+    return not (falls & ~(is_padding & (rows[:, 1:] == rows[:, -1:]))).any()
 
 
 def _is_irregular(vector: np.ndarray) -> bool:
-    """Whether rising numbers are neither an axis of time nor sorted labels."""
-    steps = np.diff(vector.ravel().astype(float))
-    return bool(np.mean(steps > 0) > 0.5) and not np.allclose(steps, steps[0], rtol=1e-3, atol=0)
+    """Whether numbers are neither an axis of time nor labels."""
+    steps = np.diff(vector.astype(float))
+    varied = len(np.unique(vector[:1000])) > len(vector[:1000]) / 2
+    return varied and not np.allclose(steps, steps[0], rtol=1e-3, atol=0)
 
 
 def _columns(value: Value) -> tuple[Any, ...] | None:
@@ -161,15 +232,6 @@ def _columns(value: Value) -> tuple[Any, ...] | None:
         mark = _role(f"COLUMN{n}", span, f"{roles}; else {either('None', 'skip')}")
         names.append("time" if not is_whole and whole.count(False) == 1 else mark)
     return tuple(names)
-
-
-def _whole_numbers(size: int, besides: str, values: Mapping[str, Value]) -> list[str]:
-    return [
-        name
-        for name, value in values.items()
-        if name != besides and value.kind == "numbers" and value.lengths == (size,)
-        if value.content.dtype.kind in "iuf" and (value.dense() == np.round(value.dense())).all()
-    ]
 
 
 def _possible_labels(nest: Nest, leaf: Value, name: str, values: Mapping[str, Value]) -> list[str]:

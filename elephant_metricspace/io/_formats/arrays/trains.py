@@ -1,4 +1,4 @@
-"""Takes spike trains out of MATLAB's arrays: vectors and matrices of times, and rasters."""
+"""Takes spike trains out of arrays: vectors and matrices of times, and rasters."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,11 +11,11 @@ from ...._core.packed import Floats
 from ...._input.messages import listing, option, warn
 from ...._input.units import seconds
 from ..._files import FileError
+from ..padding import without_padding
 from ..spike_rows import require_room
 from .nesting import common_shapes, unnest
-from .values import OBJECT_ADVICE, Shape, Value
+from .values import Shape, Value
 
-_PADDING = (0, -1)
 _COARSEST_SECONDS = 1e-4
 _SHORTEST_RASTER = 5
 
@@ -33,8 +33,9 @@ class Arrays:
 
     def __init__(self, value: Value, variable: str, path: Path) -> None:
         self.variable, self.path, self.summary = variable, path, str(value)
+        self.place, self.names = f"{path}: {variable!r}", value.names
         if (nest := unnest(value)) is None:
-            raise self.error("has cells that are not all nested alike.")
+            raise self.error("has cells that are not all nested alike, or text among its numbers.")
         self.nest = nest
         for leaf in nest.leaves.values():
             if leaf.size and (leaf.kind != "numbers" or leaf.content.dtype.kind not in "biuf"):
@@ -74,7 +75,7 @@ class Arrays:
 
     def times(self, names: list[str], unit: pq.Quantity) -> list[Train]:
         """The trains, where the numbers are times."""
-        trains, n_padded = [], 0
+        places, stored = [], []
         for place, array, rows in self._matrices(names):
             matrix = array.toarray() if hasattr(array, "toarray") else array
             binary = matrix.shape[1] >= _SHORTEST_RASTER and np.isin(matrix, (0, 1)).all()
@@ -82,18 +83,10 @@ class Arrays:
                 raise self.error(f"has only 0 and 1, like a raster. Pass {option('bin_size')}.")
             if np.isinf(matrix).any():
                 raise self.error("has infinite times. Pad with NaN.")
-            for index, row in zip(rows, matrix, strict=True):
-                times = row[~np.isnan(row)]
-                if len(self._lengths) > 1:
-                    kept = _without_padding(times)
-                    n_padded, times = n_padded + len(times) - len(kept), kept
-                trains.append(Train(place | index, to_seconds(times, unit), None))
-        if n_padded:
-            warn(
-                f"{self.path}: {self.variable!r} has {n_padded} zeros or -1 at the ends of its "
-                "trains. They were taken for padding, and left out. NaN pads without this doubt."
-            )
-        return trains
+            places += [place | index for index in rows]
+            stored += [row[~np.isnan(row)] for row in matrix.astype(np.float64)]
+        stored = without_padding(stored, self.place, matrix=len(self._lengths) > 1)
+        return [Train(at, to_seconds(x, unit), None) for at, x in zip(places, stored, strict=True)]
 
     def counts(self, names: list[str], bin_size: pq.Quantity) -> list[Train]:
         """The trains, where the numbers count spikes in bins."""
@@ -128,7 +121,7 @@ class Arrays:
             largest = np.abs(times).max(initial=0.0)
             if (step := largest * np.finfo(np.float32).eps) > _COARSEST_SECONDS:
                 warn(
-                    f"{self.path}: {self.variable!r} is in single precision, so its later times "
+                    f"{self.place} is in single precision, so its later times "
                     f"are only good to about {1000 * step:.1g} ms."
                 )
 
@@ -159,9 +152,10 @@ def to_seconds(values: np.ndarray, unit: pq.Quantity) -> Floats:
 def _not_numbers(leaf: Value, variable: str) -> str:
     if leaf.kind == "struct":
         fields = listing((f"{variable}.{name}" for name in leaf.fields()), 40)
-        return f"is a struct. Name the field with the spikes: {fields}."
+        pattern = f"{variable}.*"
+        return f"is a struct. Name the field with the spikes: {fields}; or {pattern!r} for all."
     if leaf.kind == "object":
-        return OBJECT_ADVICE
+        return str(leaf.content)
     return f"holds {'text' if leaf.kind == 'text' else 'complex numbers'}, not spikes."
 
 
@@ -172,13 +166,3 @@ def _with_time_last(leaf: Value, shape: Shape, time: int) -> Any:
     if len(shape) == 1:
         return array.reshape(1, -1)
     return array if time else array.T
-
-
-def _without_padding(times: np.ndarray) -> np.ndarray:
-    """A row without the zeros or -1 at its end, unless a single one could be its last spike."""
-    if not len(times) or times[-1] not in _PADDING:
-        return times
-    others = np.flatnonzero(times != times[-1])
-    kept = times[: others[-1] + 1 if len(others) else 0]
-    could_be_spike = len(kept) == len(times) - 1 and (kept < times[-1]).all()
-    return times if could_be_spike else kept

@@ -25,6 +25,8 @@ def unnest(value: Value) -> Nest | None:
     leaves: dict[Shape, Value] = {(): value}
     for _ in range(_DEEPEST):
         filled = {place: each for place, each in leaves.items() if each.size}
+        if any(each.kind == "cell" for each in filled.values()):
+            filled = {place: each.as_cell or each for place, each in filled.items()}
         kinds = {each.kind for each in filled.values()}
         if "cell" not in kinds:
             return Nest(lengths, leaves)
@@ -43,7 +45,7 @@ def unnest(value: Value) -> Nest | None:
 def common_shapes(shapes: list[Shape]) -> list[Shape] | None:
     """The shapes on the axes along which any is longer than one. Rows and columns count alike."""
     if all(sum(length > 1 for length in shape) <= 1 for shape in shapes):
-        shapes = [(max(shape),) for shape in shapes]
+        shapes = [(max(shape, default=1),) for shape in shapes]
     if len(set(map(len, shapes))) > 1:
         return None
     long = np.flatnonzero(np.max(shapes, axis=0) > 1)

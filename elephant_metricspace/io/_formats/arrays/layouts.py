@@ -1,4 +1,4 @@
-"""Arranges the spikes of a MATLAB variable by trial and neuron."""
+"""Arranges the spikes of a variable by trial and neuron."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -26,6 +26,10 @@ def from_trains(
     positions = {place: position for position, place in enumerate(sorted(set(places)))}
     trial = np.array([positions[place] for place in places])
     neuron = Factor.of(np.array([train.place.get("neuron", 0) + 1 for train in trains]))
+    if len(arrays.names) > 1 and names[0] == "neuron":
+        neuron = Factor([arrays.names[number - 1] for number in neuron.values], neuron.codes)
+    elif len(arrays.names) > 1 and names[0] == "stimulus" and labels is None:
+        labels = [{"stimulus": name} for name in arrays.names]
     sizes = [len(train.times) for train in trains]
     require_room(len(positions), len(neuron.values), sum(sizes))
     durations = np.full((len(positions), len(neuron.values)), np.nan)
@@ -42,9 +46,10 @@ def from_trains(
         if len(labels) != length:
             raise arrays.error(
                 f"has {length} along its {axis!r} axis, but there are {len(labels)} labels. Pass "
-                f"one for each, or say with {option('axes')} which axis that is."
+                "one for each, or the names of variables that have one; or say with "
+                f"{option('axes')} which axis that is."
             )
-        trials = [each | {"stimulus": labels[each[axis] - 1]} for each in trials]
+        trials = [each | labels[each[axis] - 1] for each in trials]
     rows = SpikeRows(
         arrays.path,
         np.concatenate([train.times for train in trains]),
@@ -64,6 +69,10 @@ def from_columns(
 ) -> SpikeRows:
     """The spikes, given the neuron, the trial and the stimulus of each. `axes` are of cells."""
     for name, column in {**columns, "time": times}.items():
+        if column.dtype.kind == "U":
+            if (column == "").any():
+                raise arrays.error(f"has no {name} in row {np.argmax(column == '') + 1}.")
+            continue
         if len(odd := np.flatnonzero(~np.isfinite(column))):
             raise arrays.error(f"has no finite {name} in row {odd[0] + 1}. Delete such rows.")
         if name in ("neuron", "trial") and _look_like_times(column):
@@ -99,7 +108,7 @@ def from_columns(
         )
         warn_of_gaps(trials, arrays.path, remedy)
     if axis is not None:
-        trials = [each | {"stimulus": named[each[axis]]} for each in trials]
+        trials = [each | named[each[axis]] for each in trials]
     return SpikeRows(arrays.path, times, neurons, codes, trials)
 
 
