@@ -24,18 +24,28 @@ _FIRST_FLAGS = (
     *("--time-unit", "--window"),
 )
 _SENIOR_FLAGS = {"analyze": _FIRST_FLAGS, "screen": (*_FIRST_FLAGS, "--checkpoint")}
+_COLUMNS = {"--c": "--columns", "--co": "--columns"}
+_KEPT_ABBREVIATIONS = {
+    "analyze": _COLUMNS,
+    "screen": {"--co": "--columns"},
+    "population": _COLUMNS | {"--f": "--folds"},
+    "inspect": _COLUMNS | {"--e": "--encoding"},
+}
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
     """The options of one command line."""
-    senior = _SENIOR_FLAGS.get(words[0], ()) if words else ()
+    command = words[0] if words else ""
     end = words.index("--") if "--" in words else len(words)
-    spelled = [_spelled_out(word, senior) for word in words[:end]]
+    spelled = [_spelled_out(word, command) for word in words[:end]]
     return build_parser().parse_args([*spelled, *words[end:]])
 
 
-def _spelled_out(word: str, flags: Sequence[str]) -> str:
+def _spelled_out(word: str, command: str) -> str:
     start, equals, value = word.partition("=")
+    if start in _KEPT_ABBREVIATIONS.get(command, ()):
+        return _KEPT_ABBREVIATIONS[command][start] + equals + value
+    flags = _SENIOR_FLAGS.get(command, ())
     found = {each.replace("--labels", "--label-column") for each in flags if each.startswith(start)}
     return found.pop() + equals + value if len(found) == 1 else word
 
@@ -58,7 +68,11 @@ def build_parser() -> argparse.ArgumentParser:
     demo.add_argument("--seed", type=int, default=0, help="default: %(default)s")
     demo.add_argument("--output", metavar="NAME", help=_OUTPUT_HELP)
 
-    _add_file_options(add_command("inspect", "say what a file holds, and how to analyse it"))
+    inspect = add_command("inspect", "say what a file holds, and how to analyse it")
+    _add_file_options(inspect)
+    inspect.add_argument(
+        "--labels", dest="label_column", nargs="+", metavar="COLUMN", help="count their classes"
+    )
 
     analyze = add_command("analyze", "analyse one neuron of a recording, or several together")
     screen = add_command("screen", "analyse every neuron of a recording on its own")
@@ -82,7 +96,14 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_file_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="a file or folder with spikes")
+    command.add_argument("more_files", nargs="*", default=[], help=argparse.SUPPRESS)
     add = command.add_argument_group("reading FILE (inspect says what it needs)").add_argument
+    add(
+        "--files-are",
+        choices=["neuron", "stimulus", "trial", "session"],
+        help="what each file is, if FILE is a folder of them or several are given",
+    )
+    add("--every", type=float, metavar="SECONDS", help="cut trials that lie end to end")
     add("--reader", metavar="NAME", help="a format, such as spike_text, or a Neo reader")
     add(
         "--reader-option",
@@ -94,14 +115,14 @@ def _add_file_options(command: argparse.ArgumentParser) -> None:
     add("--sampling-rate", type=float, metavar="HZ", help="of times that are in samples")
     add("--t-start", type=float, metavar="SECONDS", help="when the recording or each trial starts")
     add("--t-stop", type=float, metavar="SECONDS", help="when it stops")
-    add("--spike-unit", choices=TIME_UNITS, help="of the times in a MATLAB file, a table or text")
-    add("--variable", metavar="NAME", help="the MATLAB variable with the spikes")
+    add("--spike-unit", choices=TIME_UNITS, help="of the times in arrays, a table or text")
+    add("--variable", metavar="NAME", help="with the spikes, in MATLAB, HDF5, .npz or JSON")
     add(
         "--axes",
         nargs="+",
         choices=["trial", "neuron", "stimulus", "time"],
         metavar="AXIS",
-        help="trial, neuron or stimulus: what the variable's axes or the lines of text are",
+        help="trial, neuron or stimulus: what the variable's axes or the trains of text are",
     )
     add(
         "--columns",
@@ -109,6 +130,8 @@ def _add_file_options(command: argparse.ArgumentParser) -> None:
         metavar="ROLE",
         help="time, neuron, trial, stimulus or skip: what the variable's columns are",
     )
+    add("--counts", metavar="NAME", help="the variable with the number of times in each train")
+    add("--trains", choices=["lines", "columns"], help="where text has its trains")
     add("--bin-size", type=float, metavar="SECONDS", help="if the variable is a raster")
     add("--spike-column", metavar="COLUMN", help="a table's column with the spike times")
     add("--neuron-column", metavar="COLUMN", help="its column with the neurons")
@@ -154,7 +177,7 @@ def _add_cutting_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("cutting a continuous recording")
     source = group.add_mutually_exclusive_group().add_argument
     source("--events", nargs="+", metavar="NAME", help="events, tables or event codes of the file")
-    source("--event-table", metavar="PATH", help="a text or Excel table of events, with a header")
+    source("--event-table", metavar="PATH", help="a table of events with a header, or arrays")
     add = group.add_argument
     add("--time-column", metavar="COLUMN", help="the column with the events' times")
     add("--time-unit", choices=TIME_UNITS, help="of the event table's times (default: s)")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import quantities as pq
 
+from .._input.parameters import read_seed
 from ..analysis import MetricSpaceAnalysis, decode_population, screen_neurons
 from .outputs import Paths, choose_paths, write
 from .reading import seconds
@@ -57,6 +58,7 @@ def screen(arguments: Namespace) -> None:
 def population(arguments: Namespace) -> None:
     """Decode the stimulus from all neurons together."""
     paths = _paths(arguments, "population")
+    arguments.seed = read_seed(arguments.seed)  # It also pairs the trials of sessions.
     options = analysis_options(arguments) | {"n_folds": arguments.folds, "sizes": arguments.sizes}
     trials, reading = load_trials(arguments)
     print(result := decode_population(trials, **reading, **options))
@@ -68,5 +70,5 @@ COMMANDS = {"demo": demo, "analyze": analyze, "screen": screen, "population": po
 
 def _paths(arguments: Namespace, kind: str) -> Paths:
     names = ("file", "event_table", "trial_table", "checkpoint")
-    inputs = [getattr(arguments, name, None) for name in names]
+    inputs = [getattr(arguments, name, None) for name in names] + arguments.more_files
     return choose_paths(arguments.output, f"{Path(arguments.file).absolute().stem}-{kind}", inputs)

@@ -12,18 +12,22 @@ import quantities as pq
 from .. import io
 from .._input.messages import listing
 from ..io._files import existing
+from ..io._formats.arrays.columns import VariableNames
+from ..io._formats.arrays.containers import holds_arrays
 from ..io._formats.catalog import FORMATS, Format, identify, named
+from ..io._formats.containers import is_matlab
 from ..io._objects import new_block, new_segment
 from .wording import flag
 
+ARRAYS = ("matlab", "arrays")
 _ANY_FORMAT = ("reader", "sampling_rate", "t_start", "t_stop")
 _TEXT = ("decimal", "encoding")
 _COLUMNS = ("spike_column", "neuron_column", "trial_columns")
 #: The formats that do not explain themselves, with the options that do it for them.
 DESCRIBED_BY = {
-    "matlab": ("variable", "spike_unit", "axes", "columns", "bin_size"),
+    **dict.fromkeys(ARRAYS, ("variable", "spike_unit", "axes", "columns", "counts", "bin_size")),
     "table": (*_COLUMNS, "spike_unit", "sheet", *_TEXT),
-    "spike_text": ("spike_unit", "axes", *_TEXT),
+    "spike_text": ("spike_unit", "axes", "trains", *_TEXT),
 }
 _DESCRIBING = tuple(dict.fromkeys(name for names in DESCRIBED_BY.values() for name in names))
 FILE_OPTIONS = (*_ANY_FORMAT, "reader_option", "trial_table", *_DESCRIBING)
@@ -32,8 +36,10 @@ FILE_OPTIONS = (*_ANY_FORMAT, "reader_option", "trial_table", *_DESCRIBING)
 def choose_format(arguments: Namespace) -> Format:
     """The format that the options ask for, or else the one that the file has."""
     path, reader = existing(arguments.file), arguments.reader
-    if reader is None and (arguments.variable or arguments.spike_column):
-        reader = "matlab" if arguments.variable else "table"
+    if reader is None and arguments.variable:
+        reader = "arrays" if holds_arrays(path) and not is_matlab(path) else "matlab"
+    elif reader is None and (arguments.spike_column or arguments.trains):
+        reader = "table" if arguments.spike_column else "spike_text"
     if reader in DESCRIBED_BY:
         return next(each for each in FORMATS if each.name == reader)
     return identify(path) if reader is None else named(reader)
@@ -41,8 +47,9 @@ def choose_format(arguments: Namespace) -> Format:
 
 def lacking(arguments: Namespace, found: Format) -> list[str]:
     """The flags without which a file cannot be read."""
+    unit = "spike_unit" if arguments.bin_size is None else "bin_size"
     needed = {
-        "matlab": ["variable", "spike_unit" if arguments.bin_size is None else "bin_size"],
+        **{name: ["variable", unit] for name in ARRAYS},
         "table": ["spike_column", "spike_unit"],
         "spike_text": ["spike_unit", "axes", "t_stop"],
     }
@@ -50,7 +57,7 @@ def lacking(arguments: Namespace, found: Format) -> list[str]:
 
 
 def read_file(arguments: Namespace, found: Format, labels: Sequence[str] = ()) -> neo.Block:
-    """The spikes of FILE. In a MATLAB file, `labels` may name a variable."""
+    """The spikes of FILE. In a file of arrays, `labels` may name variables."""
     if flags := lacking(arguments, found):
         raise ValueError(
             f"{arguments.file} is read as {found.title}, which does not say what its numbers mean. "
@@ -58,8 +65,8 @@ def read_file(arguments: Namespace, found: Format, labels: Sequence[str] = ()) -
             "and prints a command for it."
         )
     _refuse_unused(arguments, found)
-    if found.name == "matlab":
-        return _read_matlab(arguments, labels)
+    if found.name in ARRAYS:
+        return _read_arrays(arguments, labels)
     if found.name == "table":
         return _read_table(arguments)
     if found.name == "spike_text":
@@ -145,7 +152,7 @@ def _value(text: str) -> Any:
     return text
 
 
-def _read_matlab(arguments: Namespace, labels: Sequence[str]) -> neo.Block:
+def _read_arrays(arguments: Namespace, labels: Sequence[str]) -> neo.Block:
     columns = arguments.columns
     if columns and any("=" in word for word in columns):
         columns = _pairs(columns, "--columns")
@@ -153,21 +160,16 @@ def _read_matlab(arguments: Namespace, labels: Sequence[str]) -> neo.Block:
         columns = [None if word == "skip" else word for word in columns]
     roles = [*(arguments.axes or ()), *(columns or ())]
     variables = [] if arguments.trial_table else [name for name in labels if name not in roles]
-    if len(variables) > 1:
-        raise ValueError(f"--labels takes one MATLAB variable; got {listing(variables)}.")
-    block = io.read_matlab(
+    return io.read_arrays(
         arguments.file,
         arguments.variable,
         axes=arguments.axes,
         columns=columns,
+        counts=arguments.counts,
         bin_size=seconds(arguments.bin_size),
-        labels=variables[0] if variables else None,
+        labels=VariableNames(dict.fromkeys(variables)) or None,
         **_timing(arguments),
     )
-    for name in variables:  # So that --labels and --where can call it by its name.
-        for segment in block.segments:
-            segment.annotations[name] = segment.annotations["stimulus"]
-    return block
 
 
 def _read_table(arguments: Namespace) -> neo.Block:
@@ -181,7 +183,7 @@ def _read_table(arguments: Namespace) -> neo.Block:
         time_column=_column(arguments.spike_column),
         neuron_column=arguments.neuron_column and _column(arguments.neuron_column),
         trial_columns=trial_columns,
-        trials=arguments.trial_table,
+        trials=None if arguments.files_are == "trial" else arguments.trial_table,
         decimal=arguments.decimal,
         encoding=arguments.encoding,
         sheet=arguments.sheet,
@@ -197,15 +199,23 @@ def _column(word: str) -> str | int:
 def _read_text(arguments: Namespace) -> neo.Block:
     if arguments.axes not in (["trial"], ["neuron"]):
         raise ValueError(
-            f"--axes must say what each line is, trial or neuron; got {listing(arguments.axes)}."
+            f"--axes must say what each train is, trial or neuron; got {listing(arguments.axes)}."
         )
     trains = io.read_spike_text(
-        arguments.file, decimal=arguments.decimal, encoding=arguments.encoding, **_timing(arguments)
+        arguments.file,
+        trains=arguments.trains or "lines",
+        decimal=arguments.decimal,
+        encoding=arguments.encoding,
+        **_timing(arguments),
     )
     if arguments.axes == ["trial"]:
-        segments = [new_segment([train], {"trial": n}) for n, train in enumerate(trains, start=1)]
+        segments = []
+        for number, train in enumerate(trains, start=1):
+            notes = {"trial": number} | ({"header": train.name} if train.name else {})
+            train.name = None
+            segments.append(new_segment([train], notes))
     else:
         segments = [new_segment(trains)]
         for number, train in enumerate(trains, start=1):
-            train.name = str(number)
+            train.name = train.name or str(number)
     return new_block(segments, existing(arguments.file))

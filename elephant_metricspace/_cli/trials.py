@@ -1,4 +1,4 @@
-"""Gets from FILE to labelled trials, without making a Neo object for each train that is cut."""
+"""Gets from the files to labelled trials."""
 
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
@@ -11,48 +11,97 @@ from .. import io
 from .._input.conditions import Condition, choose_trials
 from .._input.messages import listing
 from .._input.trials import TrialTable, read_trials
-from .._trials.cutting import cut_table
-from .._trials.events import find_events
 from ..io._formats.spike_table.reader import listed_trials
-from .reading import choose_format, read_file, seconds, time_unit
+from .cutting import annotation_names, cut, cuts
+from .files import each_file, naming, read_files, read_spikes
+from .reading import seconds
+from .sessions import as_population
 from .wording import flag
 
+_TAKE_SESSIONS = ("screen", "population")
 # Each option, and those of which it needs one.
 _NEEDS = {
     "time_unit": ("event_table",),
     "event_sheet": ("event_table",),
     "time_column": ("events", "event_table"),
-    "trim_neurons": ("events", "event_table"),
+    "trim_neurons": ("events", "event_table", "every"),
     "width": ("step",),
 }
 
 
-def load_trials(arguments: Namespace) -> tuple[TrialTable, dict[str, Any]]:
-    """The trials, cut if need be, and the options that say how to read them."""
-    _refuse_unused(arguments)
-    where = _condition(arguments.where, "--where")
-    neurons: Any = _condition(arguments.neurons_where, "--neurons-where")
-    cuts = bool(arguments.events or arguments.event_table)
-    if cuts and arguments.trial_table:
-        raise ValueError("--trial-table is for a file of trials. Events carry their own labels.")
-    found = choose_format(arguments)
-    block = read_file(arguments, found, () if cuts else arguments.label_column or ())
-    if not any(len(segment.spiketrains) for segment in block.segments):
-        raise ValueError(f"{arguments.file} holds no spike trains. Sort its spikes first.")
-    if arguments.neurons:
-        neurons = _neurons(arguments.neurons, read_trials(block).neurons)
-    options = {"align": arguments.align, "blocks": _names(arguments.blocks)}
-    if cuts or len(block.segments) == 1:
-        return _cut(arguments, block, neurons, where), options
+def load_trials(arguments: Namespace) -> tuple[Any, dict[str, Any]]:
+    """The trials, cut if need be, and the options that say how to read them.
 
-    _annotate(block.segments, _trial_notes(arguments))
-    table, labels = read_trials(block), _names(arguments.label_column)
-    if labels is None:
-        _require_labels(table.annotations(), "trials")
-    if where:
-        table = table.take(np.flatnonzero(choose_trials(where, table.annotations())))
-    window = seconds(arguments.window)
-    return table, options | {"neurons": neurons, "window": window, "labels": labels or "stimulus"}
+    Files that are sessions give a mapping to a screen, and a pseudo-population to a decoder.
+    """
+    _refuse_unused(arguments)
+    labels = variables_in_use(arguments)
+    if arguments.files_are is None:
+        return _trials(arguments, read_spikes(arguments, labels))
+    files = each_file(arguments)
+    blocks = read_files(files, labels)
+    if arguments.files_are != "session":
+        return _trials(*joined(arguments, blocks))
+    sessions = {}
+    for name, block in blocks.items():
+        with naming(name):
+            table, options = _trials(files[name], block)
+            sessions[name] = table.select(options.pop("neurons", None))
+    if arguments.command == "screen":
+        return sessions, options
+    return as_population(sessions, options, arguments.seed)
+
+
+def joined(arguments: Namespace, blocks: Mapping[str, neo.Block]) -> tuple[Namespace, neo.Block]:
+    """The files as one Block, and the options that are still to be applied to it."""
+    if arguments.files_are == "neuron" or not cuts(arguments):
+        return arguments, io.join(blocks, arguments.files_are)
+    # The choice of trials and their labels may depend on the files' names, so it comes after.
+    cutting = Namespace(**vars(arguments) | {"label_values": None})
+    cutting.label_column = _not_from_files(arguments, arguments.label_column)
+    tables = {}
+    for name, block in blocks.items():
+        with naming(name):
+            tables[name] = cut(cutting, block, _chosen_neurons(arguments, block), None)
+    done = dict.fromkeys(("events", "event_table", "every", "window", "neurons", "neurons_where"))
+    return Namespace(**vars(arguments) | done), io.join(tables, arguments.files_are)
+
+
+def variables_in_use(arguments: Namespace) -> list[str]:
+    """The annotations that the options name, which a file of arrays keeps as variables."""
+    if cuts(arguments) or not arguments.label_column:
+        return []
+    return _not_from_files(arguments, [*arguments.label_column, *(arguments.blocks or ())])
+
+
+def _not_from_files(arguments: Namespace, names: list[str] | None) -> list[str]:
+    """Without the annotation that the files' names will give."""
+    joined = {"stimulus": "stimulus", "trial": "part"}.get(arguments.files_are)
+    return [name for name in names or () if name != joined]
+
+
+def _trials(arguments: Namespace, block: neo.Block) -> tuple[TrialTable, dict[str, Any]]:
+    where, neurons = _condition(arguments.where, "--where"), _chosen_neurons(arguments, block)
+    options: dict[str, Any] = {"align": arguments.align}
+    if cuts(arguments) or len(block.segments) == 1:
+        table = cut(arguments, block, neurons, where)
+        _require_labels(table.segment_annotations(), "events")
+    else:
+        _annotate(block.segments, _trial_notes(arguments))
+        table = read_trials(block)
+        if not (labels := annotation_names(arguments.label_column, table.annotations()[0])):
+            _require_labels(table.annotations(), "trials")
+        if where:
+            table = table.take(np.flatnonzero(choose_trials(where, table.annotations())))
+        window = seconds(arguments.window)
+        options |= {"neurons": neurons, "window": window, "labels": labels or "stimulus"}
+    return table, options | {"blocks": annotation_names(arguments.blocks, table.annotations()[0])}
+
+
+def _chosen_neurons(arguments: Namespace, block: neo.Block) -> Any:
+    if arguments.neurons:
+        return _neurons(arguments.neurons, read_trials(block).neurons)
+    return _condition(arguments.neurons_where, "--neurons-where")
 
 
 def _refuse_unused(arguments: Namespace) -> None:
@@ -60,6 +109,14 @@ def _refuse_unused(arguments: Namespace) -> None:
         if getattr(arguments, name, None) and all(getattr(arguments, n) is None for n in needs):
             flags = " or ".join(map(flag, needs))
             raise ValueError(f"{flag(name)} has no effect without {flags}.")
+    if arguments.more_files and not arguments.files_are:
+        raise ValueError("Several files need --files-are: neuron, stimulus, trial or session.")
+    if arguments.files_are == "session" and arguments.command not in _TAKE_SESSIONS:
+        raise ValueError("--files-are session is for the commands screen and population.")
+    if arguments.every is not None and (arguments.events or arguments.event_table):
+        raise ValueError("--every is for a recording without events. Leave out one of the two.")
+    if cuts(arguments) and arguments.trial_table:
+        raise ValueError("--trial-table is for a file of trials. Events carry their own labels.")
 
 
 def _condition(text: str | None, option: str) -> Condition | None:
@@ -69,7 +126,8 @@ def _condition(text: str | None, option: str) -> Condition | None:
 def _trial_notes(arguments: Namespace) -> dict[str, Sequence[Mapping[str, Any]]]:
     """The annotations that come from outside the file, by the option that gave them."""
     notes: dict[str, Sequence[Mapping[str, Any]]] = {}
-    if arguments.trial_table and not arguments.trial_columns:  # Else the reader has used it.
+    is_read = arguments.trial_columns and arguments.files_are != "trial"  # By the table's reader.
+    if arguments.trial_table and not is_read:
         if not arguments.label_column:
             raise ValueError("--trial-table needs --labels, to name its column with the stimulus.")
         columns = {name: name for name in arguments.label_column}
@@ -100,60 +158,6 @@ def _require_labels(rows: Sequence[Mapping[str, Any]], owners: str) -> None:
         )
 
 
-def _cut(
-    arguments: Namespace, block: neo.Block, neurons: Any, where: Condition | None
-) -> TrialTable:
-    labels = arguments.label_values or _names(arguments.label_column)
-    if arguments.event_table:
-        events = _table_events(arguments)
-        labels = None if isinstance(labels, str) else labels  # The events have it as their own.
-    else:
-        try:
-            events = find_events(block, arguments.events, arguments.time_column)
-        except ValueError as error:
-            advice = "Choose with --events and --time-column, or pass an --event-table."
-            raise ValueError(f"{error} {advice}") from None
-    if arguments.window is None:
-        raise ValueError("Cutting trials needs --window START STOP, in seconds around each event.")
-    if arguments.label_values and len(labels) != len(events):
-        raise ValueError(
-            f"--label-values has {len(labels)} entries for {len(events)} events. Give one for each."
-        )
-    table, _ = cut_table(
-        list(block.segments),
-        events,
-        seconds(arguments.window),
-        labels=labels,
-        incomplete="drop" if arguments.drop_incomplete else "raise",
-        neurons=neurons,
-        where=where,
-        trim_neurons=arguments.trim_neurons,
-    )
-    _require_labels(table.segment_annotations(), "events")
-    return table
-
-
-def _table_events(arguments: Namespace) -> neo.Event:
-    label = None if arguments.label_values else (arguments.label_column or ["label"])[0]
-    shares_sheet = not arguments.spike_column
-    try:
-        return io.read_event_table(
-            arguments.event_table,
-            time_column=arguments.time_column or "time",
-            label_column=label,
-            units=time_unit(arguments.time_unit, arguments.sampling_rate),
-            decimal=arguments.decimal,
-            encoding=arguments.encoding,
-            sheet=arguments.event_sheet or (arguments.sheet if shares_sheet else None),
-        )
-    except ValueError as error:
-        if getattr(error, "needs", "") == "sheet":
-            raise ValueError(f"{error} For the events' table, that is --event-sheet.") from None
-        if arguments.time_column and arguments.label_column:
-            raise
-        raise ValueError(f"{error} Name columns with --time-column and --label-column.") from None
-
-
 def _neurons(given: list[str], names: Sequence[str]) -> list[str | int]:
     """A number is a position only if no neuron has a number for its name."""
     if not any(map(str.isdecimal, names)):
@@ -163,8 +167,3 @@ def _neurons(given: list[str], names: Sequence[str]) -> list[str | int]:
             f"--neurons: there is no {unknown[0]!r}. The file has {listing(names, 60)}."
         )
     return list(given)
-
-
-def _names(given: list[str] | None) -> Any:
-    """One name as text, and several as a tuple."""
-    return None if not given else given[0] if len(given) == 1 else tuple(given)

@@ -7,7 +7,7 @@ _SAME = {
     *("align", "axes", "bias_correction", "bin_size", "blocks", "columns", "decimal", "encoding"),
     *("exponent", "label_column", "labels", "neuron_column", "neurons", "reader", "sampling_rate"),
     *("seed", "sheet", "sizes", "step", "t_start", "t_stop", "trial_columns", "trim_neurons"),
-    *("variable", "where", "width", "window"),
+    *("counts", "trains", "variable", "where", "width", "window"),
 }
 _RENAMED = {
     "cut_trials": "--events or --event-table",
@@ -15,7 +15,6 @@ _RENAMED = {
     "n_jobs": "--jobs",
     "n_shuffles": "--shuffles",
     "read_event_table": "--event-table",
-    "read_matlab": "--variable",
     "read_spike_table": "--spike-column",
     "read_spike_text": "--reader spike_text",
     "screen_neurons": "the screen command",

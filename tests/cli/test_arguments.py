@@ -10,13 +10,20 @@ from elephant_metricspace._input.messages import option, spelled, worded_for_she
 RELEASES = sorted((Path(__file__).parents[1] / "promises" / "releases").glob("*/flags.json"))
 
 
-@pytest.mark.parametrize("path", RELEASES)
-@pytest.mark.parametrize("command", ["analyze", "screen"])
+@pytest.mark.parametrize(
+    ("path", "command"),
+    [
+        (path, command)
+        for path in RELEASES
+        for command in ("analyze", "screen", "population", "inspect")
+        if f'"{command} --' in path.read_text()
+    ],
+)
 def test_released_abbreviations_keep_their_meaning(path, command):
     released = json.loads(path.read_text())
     flags = {key.split()[1]: each for key, each in released.items() if f"{command} --" in key}
     del flags["--help"]
-    assert "--window" in flags
+    assert "--reader" in flags
     for flag, old in flags.items():
         count = old["nargs"] if isinstance(old["nargs"], int) else 1
         values = [(old["choices"] or ["1"])[0]] * count

@@ -156,3 +156,36 @@ def test_names_survive_the_shell(command, session):
     subprocess.run(f"{program} {line} --shuffles 0 --output out", shell=True, check=True)
     assert pd.read_csv("out.csv")["n_spikes"].tolist() == [12, 12]
     assert Path("out.png").stat().st_size
+
+
+def test_many_variables_or_columns_fit_on_a_screen(command):
+    rng = np.random.default_rng(0)
+    fields = {f"{a}{b}_rate": np.sort(rng.random(40)) for a in "abcdefgh" for b in "abcdefgh"}
+    savemat("s.mat", {"s": fields | {"spike_times": np.sort(rng.random(30))}})
+    lines = command("inspect s.mat").splitlines()
+    assert (lines[2].split()[0], len(lines) < 70) == ("s.spike_times", True)
+    wide = pd.DataFrame(rng.random((5, 500))).add_prefix("wave ").assign(time=0.5, neuron=1)
+    wide.to_csv("wide.csv", index=False)
+    assert len(command("inspect wide.csv").splitlines()) < 70
+
+
+def test_plexon_is_inspected_quietly(run, command):
+    output = run("inspect opx141spkOnly004.plx")
+    assert "24, with 7664 spikes" in output
+    assert "Channels without events: 33" in output
+    assert "Parsing" not in command.errors
+
+
+def test_the_sizes_of_the_classes(run):
+    output = run("inspect 10_spikes-1.mat --variable train --bin-size 0.001 --labels direction")
+    assert "Classes of the trials: 2; the smallest has 25" in output
+    assert "Classes of the events 'trials': 3" in run("inspect LAB_NWB --labels type")
+    assert "'type'" in run("inspect LAB_NWB --labels kind", status=1)
+
+
+def test_a_neuron_in_each_column(command, session):
+    times = np.load("phy/spike_times.npy")
+    frame = pd.DataFrame({"a": pd.Series(times[::2]), "b": pd.Series(times[1::2][1:])})
+    frame.to_csv("s.txt", sep="\t", index=False)
+    output = follow(command, "s.txt", "each column is a neuron", UNIT="ms", END="27", **EVENTS)
+    assert "12 in 2 classes" in output

@@ -1,5 +1,6 @@
 """Describes a recording: its neurons, trials, events and gaps."""
 
+from argparse import Namespace
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress
@@ -16,11 +17,12 @@ from ..._trials.coverage import Coverage
 from ..._trials.events import SEGMENT_INDEX, catalogue, merge_events, own_labels
 from ..._trials.labels import plain_value
 from ..._trials.silence import SilenceCheck
+from ..cutting import annotation_names
 from .recipe import tabulated
 
 Columns = dict[str, list[Any]]
 
-_MOST_ROWS = 50
+_MOST_ROWS = 10
 _MOST_VALUES = 8
 # A Poisson train is silent for this many mean intervals about once in a billion intervals.
 _LONG_SILENCE = 20
@@ -32,11 +34,45 @@ def describe(block: neo.Block) -> list[str]:
     if any(len(segment.spiketrains) for segment in block.segments):
         table = read_trials(block)
         lines = _neurons(table) + (_gaps(table) if table.n_trials == 1 else _segments(table))
-    for name, events in event_tables(block).items():
+    tables = event_tables(block)
+    for name, events in tables.items():
+        if not len(events):
+            continue
         times = seconds(events.times, name)
         lines.append(f"Events {name!r}: {len(times)}{_span(times[np.isfinite(times)])}")
-        lines += _columns(event_columns(events))
+        lines += _columns(_varying(event_columns(events)))
+    if empty := [name for name, events in tables.items() if not len(events)]:
+        lines.append(f"Channels without events: {len(empty)}, such as {listing(empty, 3)}")
     return lines
+
+
+def class_sizes(block: neo.Block, arguments: Namespace) -> list[str]:
+    """How many trials, or events of each kind, have each of the labels that were asked for."""
+    if not arguments.label_column:
+        return []
+    sources = {f"events {name!r}": event_columns(x) for name, x in event_tables(block).items()}
+    if len(block.segments) > 1:
+        sources["trials"] = columns_of(segment.annotations for segment in block.segments)
+    lines = []
+    for source, columns in sources.items():
+        names = np.ravel(annotation_names(arguments.label_column, columns)).tolist()
+        if set(names) <= columns.keys():
+            sizes = Counter(zip(*(map(glimpse, columns[name]) for name in names), strict=True))
+            rows = [(", ".join(label), str(size)) for label, size in sorted(sizes.items())]
+            lines.append(
+                f"Classes of the {source}: {len(sizes)}; the smallest has {min(sizes.values())}"
+            )
+            lines += tabulated(rows, most=_MOST_ROWS)
+    if not lines:
+        known = listing({name: None for columns in sources.values() for name in columns}, 40)
+        raise ValueError(f"--labels: nothing has {listing(arguments.label_column)}; try {known}.")
+    return lines
+
+
+def totals(sessions: Iterable[neo.Block]) -> str:
+    """The neurons and spikes of all sessions."""
+    counts = [len(times) for block in sessions for times in _spikes(read_trials(block))]
+    return f"In all: {len(counts)} neurons, with {sum(counts)} spikes"
 
 
 def event_tables(block: neo.Block) -> dict[str, neo.Event]:
@@ -88,15 +124,13 @@ def _spikes(table: TrialTable) -> list[Floats]:
 
 def _neurons(table: TrialTable) -> list[str]:
     spikes = _spikes(table)
-    rows = [
-        (name, f"{len(times)} spikes{_span(times)}")
-        for name, times in zip(table.neurons[:_MOST_ROWS], spikes, strict=False)
-    ]
-    lines = [f"Neurons: {len(spikes)}, with {sum(map(len, spikes))} spikes", *tabulated(rows)]
-    if len(spikes) > len(rows):
-        lines.append(f"  and {len(spikes) - len(rows)} more")
-    notes = columns_of(table.neuron_annotations())
-    if columns := {name: each for name, each in notes.items() if len(set(map(str, each))) > 1}:
+    counts = dict(zip(table.neurons, spikes, strict=True))
+    rows = [(name, f"{len(x)} spikes{_span(x)}") for name, x in counts.items() if len(x)]
+    lines = [f"Neurons: {len(spikes)}, with {sum(map(len, spikes))} spikes"]
+    lines += tabulated(rows, most=_MOST_ROWS)
+    if silent := [name for name, times in counts.items() if not len(times)]:
+        lines.append(f"  {len(silent)} without spikes: {listing(silent, 3)}")
+    if columns := _varying(columns_of(table.neuron_annotations())):
         lines += ["The neurons' annotations, for --neurons-where", *_columns(columns)]
     return lines
 
@@ -128,8 +162,12 @@ def _gaps(table: TrialTable) -> list[str]:
     return [heading, "Gaps", *tabulated(rows)] if rows else [f"{heading}; no gaps were found"]
 
 
+def _varying(columns: Columns) -> Columns:
+    return {name: values for name, values in columns.items() if len(set(map(str, values))) > 1}
+
+
 def _columns(columns: Columns) -> list[str]:
-    return tabulated((name, _summary(values)) for name, values in columns.items())
+    return tabulated(((name, _summary(x)) for name, x in columns.items()), most=2 * _MOST_ROWS)
 
 
 def _summary(values: Sequence[Any]) -> str:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import neo
 import numpy as np
@@ -11,10 +12,11 @@ from ..._input.messages import listing
 from ..._input.trials import TrialTable, read_trials
 from ..._trials.coverage import Coverage
 from ..._trials.events import own_labels
+from ...io._formats.arrays import list_variables
 from ...io._formats.catalog import Format
-from ...io._formats.matlab import list_variables
 from ...io._formats.noise import IS_NOISE
 from ...io._formats.suggestions import Mark
+from ..reading import ARRAYS
 from .contents import Columns, columns_of, event_columns, event_tables, partly_recorded
 from .recipe import EVENT_TABLE, WINDOW, Options, Recipe, labels_among
 
@@ -29,11 +31,11 @@ def propose(block: neo.Block, found: Format, arguments: Namespace) -> list[Recip
     command = "screen" if len(table.neurons) > 1 else "analyze"
     neurons = _sorted_neurons(table)
     labels = _possible_labels(columns_of(table.segment_annotations()))
-    if table.n_trials > 1 and (labels or not events):
+    if table.n_trials > 1 and (labels or arguments.every or not events):
         options: Options = {} if "stimulus" in labels else labels_among(labels)
         if arguments.trial_table and not arguments.trial_columns:
             options = {"--labels": [Mark("LABELS", "the trial table's column with the stimulus")]}
-        elif not labels and found.name == "matlab":
+        elif not labels and found.name in ARRAYS and not arguments.every:
             variables = list_variables(arguments.file)
             names = [each.name for each in variables if np.prod(each.shape) == table.n_trials]
             options = labels_among(names, "variable")
@@ -45,6 +47,28 @@ def propose(block: neo.Block, found: Format, arguments: Namespace) -> list[Recip
         Recipe(condition, command, {**options, **neurons})
         for condition, options in _ways_to_cut(events, has_codes=found.name == "gdf")
     ]
+
+
+def for_several_files(recipes: list[Recipe]) -> list[Recipe]:
+    """The commands for a folder, from those for its first file."""
+    kinds = "neuron, if they share their trials; session, if each has its own; or trial"
+    files: Options = {"--files-are": [Mark("FILES", f"what each file is: {kinds}")]}
+    several = []
+    for recipe in recipes:
+        # A raster is nearly always one of trials.
+        if recipe.file or {"--bin-size", "--event-table"} <= recipe.options.keys():
+            continue
+        several.append(replace(recipe, command="screen", options={**recipe.options, **files}))
+        if "--label-values" in recipe.options or "--event-table" in recipe.options:
+            skipped = {*EVENT_TABLE, "--label-values"}
+            options = {name: words for name, words in recipe.options.items() if name not in skipped}
+            options["--files-are"] = ["stimulus"]
+            condition = f"{recipe.condition}, and each file is a stimulus"
+            if "--event-table" in recipe.options:
+                options["--every"] = [Mark("PERIOD", "the seconds from one trial to the next")]
+                condition += " whose trials lie end to end"
+            several.append(Recipe(condition, recipe.command, options))
+    return several
 
 
 def _possible_labels(columns: Columns) -> list[str]:

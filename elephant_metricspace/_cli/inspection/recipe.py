@@ -37,7 +37,7 @@ def labels_among(names: Iterable[object], what: str = "column") -> Options:
     """The option that names the labels; which they are is never guessed."""
     if not (names := list(names)):
         return LABEL_VALUES
-    return {"--labels": [Mark("LABELS", f"the {what} with the stimulus: {listing(names, 30)}")]}
+    return {"--labels": [Mark("LABELS", f"the {what} with the stimulus: {listing(names)}")]}
 
 
 @dataclass(frozen=True)
@@ -50,18 +50,20 @@ class Recipe:
     file: Mark | None = None  # If the inspected file is not the one with the spikes.
 
     def contradicts(self, given: Options) -> bool:
-        """Whether the user has said that the axes or the columns are something else."""
+        """Whether the user has said that the axes, the columns or the files are something else."""
         return any(
             isinstance(ours, str) and ours != theirs
-            for name in ("--axes", "--columns")
+            for name in ("--axes", "--columns", "--files-are", "--trains")
             for ours, theirs in zip(self.options.get(name, ()), given.get(name, ()), strict=False)
         )
 
-    def text(self, file: str, given: Options) -> str:
+    def text(self, files: Sequence[str], given: Options) -> str:
         """The command on one line, and what its marks stand for."""
-        path = f"./{file}" if file.startswith("-") else file
-        words: list[str | Mark] = ["elephant-metricspace", self.command, self.file or path]
+        words: list[str | Mark] = ["elephant-metricspace", self.command]
+        words += [self.file] if self.file else [f"./{x}" if x[:1] == "-" else x for x in files]
         options = {**self.options, **given}
+        if "--labels" in given:
+            options.pop("--label-values", None)
         if _REPEATABLE in self.options and _REPEATABLE in given:
             options[_REPEATABLE] = [*given[_REPEATABLE], *self.options[_REPEATABLE]]
         for name, values in options.items():
@@ -74,10 +76,12 @@ class Recipe:
         return "\n".join(lines)
 
 
-def tabulated(rows: Iterable[tuple[str, str]], indent: int = 2) -> list[str]:
-    """Headings, each with its text wrapped beside it."""
-    rows = [(" " * indent + " ".join(heading.split()), text) for heading, text in rows]
-    width = min(max((len(heading) for heading, _ in rows), default=0), 32) + 2
+def tabulated(rows: Iterable[tuple[str, str]], most: int | None = None) -> list[str]:
+    """Headings, each with its text wrapped beside it; past `most`, only their number."""
+    rows = [("  " + " ".join(heading.split()), text) for heading, text in rows]
+    if most is not None and len(rows) > most + 1:
+        return [*tabulated(rows[:most]), f"  and {len(rows) - most} more"]
+    width = min(max((len(heading) for heading, _ in rows), default=0), 40) + 2
     return [
         textwrap.fill(
             text,

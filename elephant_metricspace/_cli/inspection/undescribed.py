@@ -7,11 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..._input.messages import check_choice, spelled
+from ..._input.messages import check_choice, listing, spelled
 from ...io._files import FileError
-from ...io._formats.matlab.contents import MOST_DESCRIBED, list_variables
+from ...io._formats.arrays.contents import MOST_DESCRIBED, list_variables
 from ...io._formats.spike_table import list_columns
 from ...io._formats.suggestions import Mark, Suggestion
+from ...io._formats.undescribed import MOST_COLUMNS
+from ...io._text.habits import WIDEST_TABLE
 from ...io._text.lines import read_lines
 from .recipe import (
     EVENT_TABLE,
@@ -25,29 +27,29 @@ from .recipe import (
 
 Findings = tuple[list[str], list[Recipe]]
 
-_MOST_RECIPES = 8
+_MOST_RECIPES = 4
 
 
-def _matlab(path: Path, arguments: Namespace) -> Findings:
+def _arrays(path: Path, arguments: Namespace) -> Findings:
     variables = list_variables(path)
+    rows = [(each.name, each.summary) for each in variables]
+    lines = ["Variables", *tabulated(rows, most=MOST_DESCRIBED)]
+    likely = [each for each in variables if each.suggestions]
     if arguments.variable is not None:
         check_choice(arguments.variable, "--variable", [each.name for each in variables])
-    shown = variables[:MOST_DESCRIBED]
-    lines = ["Variables", *tabulated((each.name, each.summary) for each in shown)]
-    if len(variables) > len(shown):
-        lines.append(f"  and {len(variables) - len(shown)} more")
-    recipes = [
-        recipe
-        for variable in variables
-        if arguments.variable in (None, variable.name)
-        for suggestion in variable.suggestions
-        for recipe in _matlab_recipes(suggestion)
-    ]
+        likely = [each for each in likely if each.name == arguments.variable]
+    recipes: list[Recipe] = []
+    for position, variable in enumerate(likely):
+        own = [recipe for each in variable.suggestions for recipe in _array_recipes(each)]
+        is_minor = variable.n_numbers < likely[0].n_numbers / 10
+        if recipes and (is_minor or len(recipes) + len(own) > _MOST_RECIPES):
+            others = listing((each.name for each in likely[position:]), 4)
+            lines.append(f"For the commands for {others}, add --variable NAME.")
+            break
+        recipes += own
     if not recipes:
-        lines.append("None looks like spikes. The manual's page on MATLAB files has the layouts.")
-    if len(recipes) > _MOST_RECIPES:
-        lines.append("Many may hold spikes. To see the commands for one, add --variable NAME.")
-    return lines, recipes[:_MOST_RECIPES]
+        lines.append("None looks like spikes. The manual has the layouts.")
+    return lines, recipes
 
 
 def _flags(options: Mapping[str, Any]) -> dict[str, list[str | Mark]]:
@@ -55,14 +57,17 @@ def _flags(options: Mapping[str, Any]) -> dict[str, list[str | Mark]]:
     flags = {}
     for name, value in options.items():
         if isinstance(value, Mapping):
-            words = [replace(mark, prefix=f"{role}=") for role, mark in value.items()]
+            words = [
+                replace(each, prefix=f"{role}=") if isinstance(each, Mark) else f"{role}={each}"
+                for role, each in value.items()
+            ]
         else:
             words = list(value) if isinstance(value, tuple) else [value]
         flags[spelled(name)] = [word if isinstance(word, Mark) else str(word) for word in words]
     return flags | ({"--spike-unit": [SPIKE_UNIT]} if "units" in options else {})
 
 
-def _matlab_recipes(suggestion: Suggestion) -> Iterator[Recipe]:
+def _array_recipes(suggestion: Suggestion) -> Iterator[Recipe]:
     options = _flags(suggestion.options)
     labels: Options = {"--labels": named} if (named := options.pop("--labels", [])) else {}
     condition = f"If {suggestion.options['variable']!r} is {suggestion.meaning}"
@@ -72,11 +77,16 @@ def _matlab_recipes(suggestion: Suggestion) -> Iterator[Recipe]:
             filled = {n: [role if x is mark else x for x in words] for n, words in options.items()}
             yield Recipe(f"{condition}, and {mark.about} are {role}s", command, {**filled, **rest})
         return
+    columns = suggestion.options.get("columns", ())
+    if isinstance(columns, Mapping) and "trial" in columns:
+        labels = {} if "stimulus" in columns else LABEL_VALUES
+        yield Recipe(f"{condition}, in trials", "screen", {**options, **labels})
+        return
     if marks:
         meaning = "stimulus, if an axis or a column is that; else use --label-values"
         labels = labels or {"--labels": [Mark("LABELS", meaning)]}
         yield Recipe(f"{condition}, in trials", "screen", {**options, **labels})
-    if not marks or len(marks) == len(options.get("--columns", ())) == 2:
+    if not marks or len(marks) == len(columns) == 2:
         yield Recipe(f"{condition}, not yet cut", "screen", {**options, **EVENT_TABLE})
 
 
@@ -90,8 +100,11 @@ def _table(path: Path, arguments: Namespace) -> Findings:
         path, decimal=arguments.decimal, encoding=arguments.encoding, sheet=arguments.sheet
     )
     lines = [f"Columns of its {table.n_rows} rows"]
-    lines += tabulated((str(column.key), column.summary) for column in table.columns)
-    spikes, recipes = _flags(table.as_spikes.options), []
+    lines += tabulated(((str(x.key), x.summary) for x in table.columns), most=MOST_COLUMNS)
+    recipes = _train_recipes("column", {"--trains": ["columns"]}) if table.has_trains else []
+    if table.has_trains and len(table.columns) > WIDEST_TABLE:
+        return lines, recipes
+    spikes = _flags(table.as_spikes.options)
     command = "screen" if "--neuron-column" in spikes else "analyze"
     trials = spikes.get("--trial-columns", [])
     are_named = bool(trials) and not isinstance(trials[0], Mark)
@@ -118,16 +131,21 @@ def _spike_text(path: Path, arguments: Namespace) -> Findings:
     counts = [n for text in texts if (n := len(re.findall(r"\d[\d.]*(?:[eE][-+]?\d+)?", text)))]
     if not counts:
         raise FileError("holds no numbers, and so no times.", path)
-    if set(counts) == {1} and arguments.reader is None:  # One column of times.
+    is_one_column = set(counts) == {1} and not (arguments.reader or arguments.trains)
+    if is_one_column or arguments.trains == "columns":
         return _table(path, arguments)
     lines = [f"  {len(counts)} lines with numbers, of which the first has {counts[0]}"]
     lines.append("If each row is a spike or an event, add --reader table.")
+    return lines, _train_recipes("line", {})
+
+
+def _train_recipes(place: str, layout: Options) -> list[Recipe]:
     stop = Mark("END", "when each train ends, in seconds")
-    options = {"--spike-unit": [SPIKE_UNIT], "--t-stop": [stop]}
-    return lines, [
-        Recipe(f"If each line is a {role}", command, {**options, "--axes": [role], **rest})
+    options = {**layout, "--spike-unit": [SPIKE_UNIT], "--t-stop": [stop]}
+    return [
+        Recipe(f"If each {place} is a {role}", command, {**options, "--axes": [role], **rest})
         for role, command, rest in _roles(LABEL_VALUES)
     ]
 
 
-EXAMINERS = {"matlab": _matlab, "table": _table, "spike_text": _spike_text}
+EXAMINERS = {"matlab": _arrays, "arrays": _arrays, "table": _table, "spike_text": _spike_text}
