@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 from pathlib import Path
@@ -11,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import elephant_metricspace as ems
 
-from ...samples import experiment
+from ...samples import as_neo, experiment
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -135,3 +136,11 @@ def test_names_stay_text(tmp_path):
     ems.screen_neurons(trials, n_shuffles=0).to_csv(tmp_path / "table.csv")
     lines = (tmp_path / "table.csv").read_text().splitlines()
     assert [line.split(",")[0] for line in lines] == ["neuron", "'=1+1", "<b>", "-3"]
+
+
+@pytest.mark.parametrize("name", ["a\r=1+1", "a\n=1+1", 'a"\r\n=1+1'])
+def test_a_line_break_in_a_name_starts_no_row(name, tmp_path):
+    trials = [[as_neo([i / 10], name=name)] for i in range(4)]
+    ems.screen_neurons(trials, [0, 1] * 2, n_shuffles=0).to_csv(tmp_path / "table.csv")
+    with (tmp_path / "table.csv").open(newline="") as file:
+        assert [row[0] for row in csv.reader(file)] == ["neuron", name]

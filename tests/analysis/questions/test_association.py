@@ -107,3 +107,39 @@ def test_silence_follows_nothing(n_shuffles, tmp_path):
 def test_bad_values(values, options, error, message):
     with pytest.raises(error, match=message):
         associate(experiment(2), values, **options)
+
+
+def tuned_to_orientation():
+    angles = np.repeat(np.arange(0.0, 360, 30), 4)
+    counts = np.random.default_rng(0).poisson(10 + 8 * np.cos(2 * np.radians(angles)))
+    return as_neo(random_trains(counts)), angles
+
+
+def test_angles_lie_on_a_circle_whatever_their_origin_and_unit():
+    trains, angles = tuned_to_orientation()
+    chords = 2 * np.abs(np.sin(np.radians(angles[:, None] - angles) / 2))
+    expected = associate(trains, chords).correlation
+    for values, options in [
+        (angles * pq.deg, {}),
+        (((angles + 100) % 360 - 180) * pq.deg, {}),
+        ([each * pq.rad for each in np.radians(angles)], {}),
+        (angles / 15, {"period": 24}),
+        ((angles + 720 * (angles > 100)) * pq.deg, {"period": 2 * np.pi * pq.rad}),
+    ]:
+        test = associate(trains, values, **options)
+        assert_allclose(test.correlation, expected, atol=1e-9)
+        assert "on a circle of" in str(test)
+
+
+@pytest.mark.parametrize(("factor", "options"), [(0.5, {}), (2, {}), (1, {"period": np.inf})])
+def test_other_angles_lie_on_a_line(factor, options):
+    trains, angles = tuned_to_orientation()
+    test = associate(trains, factor * angles * pq.deg, **options)
+    assert_allclose(test.correlation, associate(trains, angles).correlation)
+    assert "on a line" in str(test)
+
+
+@pytest.mark.parametrize("period", [0, -1, np.nan, [1, 2], 360 * pq.deg])
+def test_bad_periods(period):
+    with pytest.raises(ValueError, match="period must be"):
+        associate(*tuned_to_orientation(), period=period)

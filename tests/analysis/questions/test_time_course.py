@@ -119,3 +119,18 @@ def test_a_users_parameters_may_have_any_name():
     assert "value = 1" in words(ems.association_test(experiment(), range(18), **options))
     with pytest.raises(ValueError, match="'stop' cannot be swept"):
         analyse(experiment(), metric=metric, parameters={"stop": [1, 2]}).time_course(1 * pq.s)
+
+
+def test_times_in_float32_count_as_they_were_typed():
+    def single(values):
+        return pq.Quantity(values, "s", dtype=np.float32)
+
+    whole = ems.MetricSpaceAnalysis(experiment(), metric="spike_count", n_shuffles=0)
+    assert whole.time_course(single(0.1)).dataset.sizes["stop"] == 10
+    assert whole.time_course(single(0.1), width=single(0.3)).dataset["start"][0] == 0
+    part = ems.MetricSpaceAnalysis(experiment(), metric="spike_count", window=single([0, 0.7]))
+    assert part.time_course(0.1 * pq.s).dataset.sizes["stop"] == 7
+    with pytest.raises(ValueError, match="finer than these times are known"):
+        whole.time_course(1e-320 * pq.s)
+    with pytest.raises(ValueError, match="no window that wide"):
+        whole.time_course(0.1 * pq.s, width=1e308 * pq.s)

@@ -128,3 +128,25 @@ def test_a_missing_folder_is_not_created(tmp_path):
     with pytest.raises(FileNotFoundError, match="Create it first"):
         screen(tmp_path / "slip" / "log")
     assert not list(tmp_path.iterdir())
+
+
+@posix
+def test_without_flock_no_marker_is_left_to_block_another_host(tmp_path, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", fail)
+    (tmp_path / ".log.lock").write_text("1\nanother-host\n")
+    with pytest.warns(UserWarning, match="cannot be locked"):
+        assert len(screen(tmp_path / "log").table) == 3
+
+
+def test_a_failed_write_names_the_checkpoint(tmp_path, monkeypatch):
+    def fill_disk():
+        def fail(_):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+        monkeypatch.setattr(os, "fsync", fail)
+
+    with pytest.raises(OSError, match="Cannot write .*log: No space left"):
+        screen(tmp_path / "log", executor=Waiting(fill_disk))
