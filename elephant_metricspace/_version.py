@@ -1,3 +1,3 @@
 """The library's version, in a module that the build can read without importing anything."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
