@@ -163,8 +163,14 @@ class MetricSpaceAnalysis:
             self._result = self._ask(Analysis())
         return self._result
 
-    def pairwise(self) -> pd.DataFrame:
+    def pairwise(self, reference: Any = None) -> pd.DataFrame:
         """Find which classes differ, by the separation test on each pair of them.
+
+        Parameters
+        ----------
+        reference : label, optional
+            Test only each other class against this one, such as a blank. It is ``first`` in every
+            row, and ``p_adjusted`` allows for those pairs alone.
 
         Returns
         -------
@@ -183,7 +189,8 @@ class MetricSpaceAnalysis:
         >>> analysis.pairwise()["p_adjusted"].le(0.05).tolist()
         [True, True, True, True, True, True]
         """
-        return self._follow_up("Pairs of classes", pairwise.pairwise)
+        options = {} if reference is None else {"reference": reference}
+        return self._follow_up("Pairs of classes", pairwise.pairwise, **options)
 
     def time_course(
         self,

@@ -2,17 +2,20 @@
 
 import itertools
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import quantities as pq
 
 from ..._core.packed import Floats
 from ..._core.runtime.threads import steps
-from ..._input.labels import read_labels
+from ..._input.label_values import class_key, plain_label
+from ..._input.labels import Labels, read_labels
 from ..._input.memory import require_memory
-from ..._input.messages import listing, option, warn
+from ..._input.messages import glimpse, listing, option, warn
 from ..._results import LEVEL, shuffles_needed
 from ...decoding._p_values import holm, max_statistic
 from ...decoding._separation import separations
@@ -23,10 +26,12 @@ from .._output.description import label_array
 from .._statistics.separation import separation_scores
 
 
-def pairwise(problem: Problem) -> pd.DataFrame:
+def pairwise(problem: Problem, reference: Any = None) -> pd.DataFrame:
     """A row for each pair, with the shuffles that an analysis of those two classes would draw."""
     labels, design, settings = problem.labels, problem.design, problem.settings
-    n_pairs, n_shuffles = math.comb(len(labels.classes), 2), settings.n_shuffles
+    n_classes, n_shuffles = len(labels.classes), settings.n_shuffles
+    common = None if reference is None else _position_of(reference, labels)
+    n_pairs = math.comb(n_classes, 2) if common is None else n_classes - 1
     if settings.null == "function":  # Its draws give a pair other trials, with other responses.
         design = design.with_settings(replace(settings, null="shift", redrawing=None))
     require_memory(
@@ -40,7 +45,10 @@ def pairwise(problem: Problem) -> pd.DataFrame:
             f"With {n_counted} shuffles, none of {n_pairs} pairs can reach an adjusted p of "
             f"{LEVEL}. {remedy if settings.null == 'shuffle' else 'Compare fewer pairs.'}"
         )
-    pairs = list(itertools.combinations(range(len(labels.classes)), 2))
+    if common is None:
+        pairs = list(itertools.combinations(range(n_classes), 2))
+    else:
+        pairs = [(common, other) for other in range(n_classes) if other != common]
     peaks: list[Any] = [-np.inf] * n_pairs
 
     def design_of(pair: tuple[int, int]) -> Design:
@@ -74,6 +82,24 @@ def pairwise(problem: Problem) -> pd.DataFrame:
             "p_value": p_values,
             "p_adjusted": holm(p_values),
         }
+    )
+
+
+def _position_of(reference: Any, labels: Labels) -> int:
+    """Where a label is among the classes. One with a unit goes by its text, as "45 deg" does."""
+    if isinstance(reference, pq.Quantity) and not reference.ndim:
+        units = labels.names[0].partition(" ")[2]
+        with suppress(LookupError, ValueError):  # The classes have another kind of unit, or none.
+            reference = reference.rescale(units)
+    with suppress(ValueError):  # It cannot be a label at all.
+        label, name = plain_label(reference, (), {})
+        keys = list(map(class_key, labels.classes))
+        if class_key(label) in keys and not isinstance(reference, pq.Quantity):
+            return keys.index(class_key(label))
+        return labels.names.index(name)
+    raise ValueError(
+        f"reference is {glimpse(reference)}, which is no class. Pass one of "
+        f"{listing(labels.names)}."
     )
 
 

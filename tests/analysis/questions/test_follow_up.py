@@ -118,3 +118,27 @@ def test_redundancy_compares_the_pair_with_each_neuron():
     assert_allclose(pair.redundancy(), expected)
     with pytest.raises(ValueError, match="defined for a pair"):
         analyse(experiment()).redundancy()
+
+
+@pytest.mark.parametrize(
+    ("labels", "reference", "row"),
+    [
+        (["a", "blank", "c"], "blank", "blank"),
+        ([-1.0, 0.0, 1.0], 0, 0.0),
+        ([(0, "x"), (1, "x"), (2, "x")], (1, "x"), (1, "x")),
+        ([10, 20, 30] * pq.ms, 0.02 * pq.s, 20),
+        ([10, 20, 30] * pq.ms, 20, 20),
+    ],
+)
+def test_a_reference_keeps_its_own_pairs_and_adjusts_for_those(labels, reference, row):
+    rng = np.random.default_rng(0)
+    trains = [np.sort(rng.random(rng.poisson(8 + index % 3))) * pq.s for index in range(30)]
+    analysis = ems.MetricSpaceAnalysis(trains, [labels[i % 3] for i in range(30)], seed=0)
+    every, against = analysis.pairwise(), analysis.pairwise(reference=reference)
+    assert against["first"].tolist() == [row, row]
+    assert against["second"].tolist() == [every["first"][0], every["second"][2]]
+    assert against["p_value"].tolist() == every["p_value"][[0, 2]].tolist()
+    assert against["p_adjusted"].min() == min(1, 2 * against["p_value"].min())
+    for wrong in ("control", 20 * pq.Hz, np.nan):
+        with pytest.raises(ValueError, match="which is no class. Pass one of"):
+            analysis.pairwise(wrong)
