@@ -11,6 +11,7 @@ from ._trials.warping import warp_trials as warp_trials
 from ._version import __version__ as __version__
 from .analysis import AnalysisResult as AnalysisResult
 from .analysis import AssociationTest as AssociationTest
+from .analysis import ConditionComparison as ConditionComparison
 from .analysis import MetricSpaceAnalysis as MetricSpaceAnalysis
 from .analysis import PopulationDecoding as PopulationDecoding
 from .analysis import Screening as Screening
@@ -18,6 +19,7 @@ from .analysis import SeparationTest as SeparationTest
 from .analysis import SurrogateTest as SurrogateTest
 from .analysis import TimeCourse as TimeCourse
 from .analysis import association_test as association_test
+from .analysis import compare_conditions as compare_conditions
 from .analysis import decode_population as decode_population
 from .analysis import load_result as load_result
 from .analysis import screen_neurons as screen_neurons

@@ -3,6 +3,7 @@
 from ._analysis import MetricSpaceAnalysis
 from ._loading import load_result
 from ._questions.association import AssociationTest, association_test
+from ._questions.conditions import ConditionComparison, compare_conditions
 from ._questions.population.decoding import decode_population
 from ._questions.population.result import PopulationDecoding
 from ._questions.separation import SeparationTest, separation_test
@@ -15,6 +16,7 @@ from ._screen.result import Screening
 __all__ = [
     "AnalysisResult",
     "AssociationTest",
+    "ConditionComparison",
     "MetricSpaceAnalysis",
     "PopulationDecoding",
     "Screening",
@@ -22,6 +24,7 @@ __all__ = [
     "SurrogateTest",
     "TimeCourse",
     "association_test",
+    "compare_conditions",
     "decode_population",
     "load_result",
     "screen_neurons",

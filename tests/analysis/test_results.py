@@ -39,6 +39,7 @@ MAKERS = {
     "separation test": lambda: ems.separation_test(analysis().distances(), [0, 1] * 9, **OPTIONS),
     "time course": lambda: analysis().time_course(0.5 * pq.s),
     "population": lambda: ems.decode_population(trials(2), n_folds=2, **GRID),
+    "conditions": lambda: ems.compare_conditions(trials(2), [0, 1] * 9, **GRID),
     "association test": lambda: ems.association_test(trials(), "speed", **GRID),
 }
 BARE = {

@@ -24,6 +24,7 @@ RESULTS = {
     "A separation test": lambda: ems.separation_test(analysis().distances(), [0, 1] * 10),
     "A time course": lambda: analysis().time_course(0.5 * pq.s),
     "A population": lambda: ems.decode_population(TRIALS, n_folds=2, **OPTIONS),
+    "Two conditions": lambda: ems.compare_conditions(TRIALS, [0, 1] * 10, [0] * 10 + [1] * 10),
     "An association test": lambda: ems.association_test(TRIALS, "stimulus", **OPTIONS),
 }
 

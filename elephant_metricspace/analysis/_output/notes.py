@@ -10,10 +10,10 @@ from ...decoding._neighbours import ORDER_LEVEL
 Settings = Mapping[str, Any]
 
 
-def notes_on_design(settings: Settings) -> list[str]:
+def notes_on_design(settings: Settings, takes_shifts: bool = True) -> list[str]:
     """Those on copies come first, since they spoil every number."""
     notes = [describe_copies(copies)] if (copies := settings.get("copied_trials")) else []
-    notes += [*_drift(settings), *_draws(settings)]
+    notes += [*_drift(settings, takes_shifts), *_draws(settings)]
     if settings.get("pseudo_population"):
         notes.append("these neurons were not recorded together, so they have no noise correlations")
     if settings.get("n_spikes") == 0:
@@ -30,7 +30,7 @@ def describe_copies(copies: Sequence[int]) -> str:
     )
 
 
-def _drift(settings: Settings) -> Iterator[str]:
+def _drift(settings: Settings, takes_shifts: bool) -> Iterator[str]:
     danger = "so a slow drift of the recording can look like an effect"
     where = "their blocks" if settings["trial_blocks"] else "the session"
     order, neighbours = settings.get("order_p_value"), settings.get("neighbours_p_value")
@@ -43,13 +43,12 @@ def _drift(settings: Settings) -> Iterator[str]:
         sign = f"neighbouring trials {alike} more than by chance (p = {neighbours:.2g})"
     else:
         sign = None
+    shifts, no_remedy = option("null", "shift"), "This test cannot allow for that"
     if sign:
-        yield f"{sign}, {danger}. Test with {option('null', 'shift')}"
+        yield f"{sign}, {danger}. {f'Test with {shifts}' if takes_shifts else no_remedy}"
     if sessions := settings.get("drifting_sessions"):
-        yield (
-            f"the classes come in runs in session {listing(sessions, 4)}, {danger}. Test the "
-            f"sessions one by one, with {option('null', 'shift')}"
-        )
+        remedy = f"Test the sessions one by one, with {shifts}" if takes_shifts else no_remedy
+        yield f"the classes come in runs in session {listing(sessions, 4)}, {danger}. {remedy}"
 
 
 def _draws(settings: Settings) -> Iterator[str]:

@@ -39,6 +39,8 @@ class Report(ABC):
     _OUTPUTS: ClassVar[dict[str, Output]]
     #: The variables in its table; by default all outputs.
     _COLUMNS: ClassVar[tuple[str, ...]] = ()
+    #: Whether the note on drift can advise shifts.
+    _TAKES_SHIFTS: ClassVar[bool] = True
 
     def __init_subclass__(cls) -> None:
         if "_KIND" in vars(cls):
@@ -138,7 +140,8 @@ class Report(ABC):
         if earlier := attributes.get("earlier_versions"):
             text = f"computed by {attributes['library_version']}, from a checkpoint of {earlier}"
             rows.append(("Versions", text))
-        return rows + [("Note", text) for text in [*notes_on_design(settings), *self._notes()]]
+        notes = [*notes_on_design(settings, self._TAKES_SHIFTS), *self._notes()]
+        return rows + [("Note", text) for text in notes]
 
     def _title(self) -> str:
         metric = self.settings.get("metric")

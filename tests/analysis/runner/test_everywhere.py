@@ -36,8 +36,13 @@ def screen(**options):
     return ems.screen_neurons(experiment(n_neurons=4), **SETTINGS | options)
 
 
+def conditions(**options):
+    trials = experiment(n_neurons=4)
+    return ems.compare_conditions(trials, [0, 1] * 9, match_rates=True, **SETTINGS | options)
+
+
 # Each has four parts.
-QUESTIONS = {each.__name__: each for each in (time_course, population, screen)}
+QUESTIONS = {each.__name__: each for each in (time_course, population, screen, conditions)}
 each_question = pytest.mark.parametrize("ask", QUESTIONS.values(), ids=QUESTIONS)
 
 
