@@ -12,8 +12,8 @@ from .._core.packed import Floats, Integers
 from .._input.array_table import ArrayTable, Neuron
 from .._input.label_order import RANK_SUFFIX, declared_ranks
 from .._input.labels import Labels, annotation_names, label_values, read_labels
-from .._input.messages import either, glimpse, listing, warn
-from .._input.packing import EVENT_TIME, pack
+from .._input.messages import either, glimpse, listing, option, warn
+from .._input.packing import DRIFTING_SESSIONS, EVENT_TIME, pack
 from .._input.parameters import Seed, count, read_seed
 from .._input.responses import Responses
 from .._input.table import TrialTable
@@ -21,6 +21,7 @@ from .._input.trials import TrialsLike, read_trials
 from .._input.units import seconds
 from .._input.windows import Window, aligned_on_start, needs_alignment, restrict, with_common_extent
 from .labels import plain_value
+from .sessions import drifting, warn_of_poor_sessions, with_enough_trials
 from .spikes import inherited
 
 if TYPE_CHECKING:
@@ -57,6 +58,7 @@ def pseudo_population(
     labels: Any = "stimulus",
     *,
     n_trials: int | None = None,
+    min_trials: int | None = None,
     seed: Seed = None,
 ) -> "TrialsFromBlock":
     """Join the neurons of several sessions as if they had been recorded together.
@@ -77,7 +79,9 @@ def pseudo_population(
         labels themselves.
     n_trials : int, optional
         The number of trials of each class. By default, a class gets as many as the session that
-        has the fewest of it.
+        has the fewest of it. A warning names a session that costs the others most of theirs.
+    min_trials : int, optional
+        Leave out the sessions that have fewer trials of some class.
     seed : int or numpy.random.Generator, optional
         Makes the pairing reproducible.
 
@@ -87,7 +91,8 @@ def pseudo_population(
         The trials, class by class. Neuron ``"a"`` of session 0 is named ``"0:a"``, and has the
         annotation ``"session"``. A trial has its class in ``"stimulus"`` and in the annotations
         that `labels` names, its position in each session in ``"source_trials"``, and
-        ``"pseudo_population"`` set to True.
+        ``"pseudo_population"`` set to True. ``"drifting_sessions"`` names any whose classes came in
+        runs, and every result then has a note on them.
 
     See Also
     --------
@@ -104,17 +109,20 @@ def pseudo_population(
     from .lazy import LazyTrials
 
     size = None if n_trials is None else count(n_trials, "n_trials")
+    least = 0 if min_trials is None else count(min_trials, "min_trials")
     seed = read_seed(seed)
     given = _by_key(sessions)
     read = [
         _read_session(key, trials, own)
         for (key, trials), own in zip(given.items(), _each_labels(labels, given), strict=True)
     ]
-    _check_windows(read)
     values = [notes["stimulus"] for session in read for notes in session.labels]
     classes = read_labels(values, len(values))
     ends = np.cumsum([len(session.labels) for session in read])
     designs = [classes.take(part) for part in np.split(np.arange(len(values)), ends[:-1])]
+    kept = with_enough_trials(designs, least)
+    read, designs = [read[i] for i in kept], [designs[i] for i in kept]
+    _check_windows(read)
     sizes, generator = _class_sizes(read, designs, size), np.random.default_rng(seed)
     draws = [_draw(design, sizes, generator) for design in designs]
 
@@ -124,10 +132,12 @@ def pseudo_population(
         raise ValueError(f"The names of sessions are too alike: {listing(given)}. Use others.")
     sources = np.column_stack([session.positions[drawn] for session, drawn in pairs])
     origins = np.column_stack([session.origins[drawn] for session, drawn in pairs])
+    in_runs = [read[i].name for i in drifting(designs, [each.origins for each in read], seed)]
     notes = [
         read[0].labels[trial]
         | {"pseudo_population": True, "source_trials": source.tolist()}
         | ({EVENT_TIME: origin * pq.s} if origins.any() else {})
+        | ({DRIFTING_SESSIONS: list(in_runs)} if in_runs else {})
         for trial, source, origin in zip(draws[0], sources, origins, strict=True)
     ]
     table = ArrayTable.of(neurons, notes, read[0].window)
@@ -248,12 +258,14 @@ def _class_sizes(
                 "sessions share, as with where= in cut_trials."
             )
     if size is None:
+        warn_of_poor_sessions(places, available)
         return available.min(axis=0)
     if size > available.min():
         session, code = np.unravel_index(available.argmin(), available.shape)
         raise ValueError(
             f"n_trials is {size}, but {places[session]} has only {available.min()} of class "
-            f"{classes[code]!r}, and no trial is used twice. Pass at most {available.min()}."
+            f"{classes[code]!r}, and no trial is used twice. Pass at most {available.min()}, or "
+            f"leave out such sessions with {option('min_trials', size)}."
         )
     return np.full(len(classes), size)
 

@@ -125,3 +125,37 @@ def test_what_is_not_a_list_of_sessions():
     for trials in (one, pseudo_population([one])):
         with pytest.raises(TypeError, match="sessions must be a list"):
             pseudo_population(trials)
+
+
+def timed(labels):
+    trials = session(labels)
+    for position, trial in enumerate(trials):
+        trial.annotate(event_time=2.0 * position * pq.s)
+    return trials
+
+
+def test_a_session_in_runs_is_named_in_every_result():
+    rng, in_runs = np.random.default_rng(0), list("xy" * 3)
+    labels = {f"day {day}": rng.permutation(in_runs * 10) for day in range(12)}
+    labels["day 3"] = np.repeat(in_runs, 10)
+    trials = pseudo_population({day: timed(own) for day, own in labels.items()}, seed=0)
+    assert notes_of(trials, "drifting_sessions") == [["day 3"]] * 60
+    result = ems.MetricSpaceAnalysis(trials, neurons=0, n_shuffles=19).run()
+    assert "runs in session 'day 3'" in " ".join(str(result).split())
+
+    untimed = pseudo_population({day: session(own) for day, own in labels.items()}, seed=0)
+    assert "drifting_sessions" not in untimed[0].annotations
+    assert notes_of(untimed, "source_trials") == notes_of(trials, "source_trials")
+
+
+def test_poor_sessions_are_named_and_can_be_left_out():
+    rich = {name: session("xy" * size) for name, size in zip("abc", (20, 21, 22), strict=True)}
+    poor = {"d": session("xy" * 3), "e": session("xxxxyy")}
+    with pytest.warns(
+        UserWarning, match=r"\['d'\], sessions\['e'\].* 5 trials.* 40.*min_trials=20"
+    ):
+        assert pseudo_population(rich | poor, seed=0).n_trials == 5
+    trials = pseudo_population(poor | {"f": session("xx")} | rich, min_trials=20, seed=0)
+    assert (trials.n_trials, names_of(trials)) == (40, ["a:a", "b:a", "c:a"])
+    with pytest.raises(ValueError, match=r"min_trials is 23.*at most 22"):
+        pseudo_population(rich, min_trials=23)

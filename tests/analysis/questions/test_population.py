@@ -5,9 +5,12 @@ from numpy.testing import assert_allclose
 
 import elephant_metricspace as ems
 from elephant_metricspace._input.labels import read_labels
-from elephant_metricspace.analysis._questions.population.evidence import gather, make_folds
+from elephant_metricspace.analysis._questions.population import within
+from elephant_metricspace.analysis._questions.population.evidence import gather
+from elephant_metricspace.analysis._questions.population.folds import GAP, make_folds
 from elephant_metricspace.analysis._questions.population.weights import weigh
-from elephant_metricspace.decoding._folds import held_out_scores, stratified_folds
+from elephant_metricspace.decoding._folds import Centroids, folds_in_runs, stratified_folds
+from elephant_metricspace.metrics._table import METRICS
 
 from ...decoding import naive
 from ...plot.measures import faults, shortest_side
@@ -40,22 +43,93 @@ def test_held_out_scores_are_the_centroid_rules():
     for code in range(3):
         assert np.ptp(np.bincount(folds[labels.codes == code])) <= 1
     distances = ems.victor_purpura_distance([t * pq.s for t in random_trains([4] * 23)], **COSTS)
-    found = held_out_scores(distances, labels, folds)
-    for point, trial, code in np.ndindex(found.shape):
-        own = np.flatnonzero((labels.codes == code) & (folds != folds[trial]))
-        within = naive.mean_within(distances[point][np.ix_(own, own)])
-        expected = distances[point, trial, own].mean() - within / 2
-        assert found[point, trial, code] == pytest.approx(expected)
+    centroids = Centroids.of(labels, folds != np.arange(4)[:, None])
+    for matrix in distances:
+        means = centroids.mean_distances(matrix)
+        found = means - centroids.radii(means)[..., None]
+        for fold, code, trial in np.ndindex(found.shape):
+            own = np.flatnonzero((labels.codes == code) & (folds != fold))
+            expected = matrix[trial, own].mean() - naive.mean_within(matrix[np.ix_(own, own)]) / 2
+            assert found[fold, code, trial] == pytest.approx(expected)
 
 
-def test_a_folds_weights_know_nothing_of_its_own_trials():
+def evidence_of(trains, labels=CODES, folds=None, **options):
+    problem = ems.MetricSpaceAnalysis(trains, labels, n_shuffles=19, seed=0, **options)._problem
+    folds = folds or make_folds(problem.design, 5)
+    return *gather(problem, folds, within.Shuffles(problem.design.draws.labelings())), folds
+
+
+@pytest.mark.parametrize("null", ["shuffle", "shift"])
+def test_a_folds_weights_know_nothing_of_its_own_trials(null):
     trains = [trial[0] for trial in one_of_six()]
-    problem = ems.MetricSpaceAnalysis(trains, CODES, seed=0)._problem
-    folds = make_folds(problem.design, 5)
+    before, _, folds = evidence_of(trains, null=null)
     changed = [t[:1] if fold == 2 else t for t, fold in zip(trains, folds.of_trials, strict=True)]
-    other = ems.MetricSpaceAnalysis(changed, CODES, seed=0)._problem
-    before, after = (weigh(gather(each, folds)[0].strength[None]) for each in (problem, other))
-    assert np.isclose(before, after).all(axis=(0, 1)).tolist() == [False, False, True, False, False]
+    after, _, _ = evidence_of(changed, null=null)
+    same = np.isclose(weigh(before.strength[None]), weigh(after.strength[None]))
+    assert same.all(axis=(0, 1)).tolist() == [False, False, True, False, False]
+
+
+def test_a_held_out_trials_label_changes_nothing_of_its_fold():
+    trains, labels = [trial[0] for trial in one_of_six()], CODES.copy()
+    labels[:6] = 0  # The first run, which is the first fold whatever the labels are.
+    before, after = (evidence_of(trains, each, null="shift")[0] for each in (CODES, labels))
+    assert_allclose(after.strength[:, 0], before.strength[:, 0])
+    assert_allclose(after.scores[:, :6], before.scores[:, :6])
+    assert not np.allclose(after.strength[:, 4], before.strength[:, 4])
+
+
+@pytest.mark.parametrize(
+    "metric",
+    [name for name, row in METRICS.items() if not (row.several_neurons or row.costly)],
+)
+def test_merging_the_empty_trains_changes_nothing(metric, monkeypatch):
+    labels = np.arange(30) % 4 % 3
+    trains = [trial[0] for trial in population([0.4 + 0.5 * labels])]
+    options = {"metric": metric, "window": [0, 1] * pq.s}
+    merged, merged_overall, _ = evidence_of(trains, labels, **options)
+    monkeypatch.setattr(within, "_ENOUGH_EMPTY", 2)
+    plain, plain_overall, _ = evidence_of(trains, labels, **options)
+    for found, expected in zip((*merged, merged_overall), (*plain, plain_overall), strict=True):
+        assert_allclose(found, expected, atol=1e-9)
+
+
+def test_folds_in_runs_follow_the_time_and_leave_a_gap():
+    of_trials, trains = folds_in_runs(np.arange(9.0)[::-1], 3, gap=1)
+    assert of_trials.tolist() == [2, 2, 2, 1, 1, 1, 0, 0, 0]
+    assert [np.flatnonzero(row).tolist() for row in trains] == [
+        [0, 1, 2, 3, 4],
+        [0, 1, 7, 8],
+        [4, 5, 6, 7, 8],
+    ]
+
+
+@pytest.mark.parametrize("null", ["shift", lambda rng: rng.permutation(np.arange(60) // 10 % 2)])
+def test_a_state_that_lasts_one_run_is_not_decoded(null):
+    runs = np.arange(60) // 10
+    trials = population([np.where(runs == neuron, 20, 3) for neuron in range(6)])
+    assert decode(trials, runs % 2, n_folds=6, sizes=6).accuracy > 0.9
+    assert decode(trials, runs % 2, n_folds=6, sizes=6, null=null).accuracy < 0.6
+    assert decode(population([3 + 9 * (runs % 2)]), runs % 2, null=null).accuracy > 0.85
+
+
+def test_a_class_within_one_run_is_named():
+    labels = ["early"] * (6 + GAP) + ["a", "b"] * 20
+    with pytest.raises(ValueError, match="class 'early' lies wholly"):
+        decode(population([[3] * len(labels)]), labels, null="shift")
+
+
+def test_the_shape_test_sees_timing_and_not_rates():
+    rates = population([4 + 8 * CODES] * 3)
+    timed = [[t * (0.6 + 0.2 * c) for t in trial] for trial, c in zip(rates, CODES, strict=True)]
+    assert decode(rates).shape_p_value > 0.05
+    assert "Timing adds? yes: shape test, p = 0.01" in words(result := decode(timed))
+    together = ems.MetricSpaceAnalysis(
+        rates, CODES, metric="multineuron_boxcar", n_shuffles=99, seed=0
+    )
+    assert decode(rates).shape_p_value == together.run().shape_p_value != result.shape_p_value
+    counted = decode(timed, metric="spike_count", parameters=None)
+    assert np.isnan(counted.shape_p_value)
+    assert "Timing" not in words(counted)
 
 
 def test_the_p_follows_its_definition():

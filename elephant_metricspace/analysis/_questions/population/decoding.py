@@ -1,29 +1,35 @@
 """Decodes held-out trials from all neurons, and from random sets of them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...._core.clustering.labelings import TIE
-from ...._core.packed import Floats, Integers
-from ...._core.runtime.threads import steps
-from ...._input.messages import option, spelled
+from .... import _linear_model as linear
+from ...._core.packed import Floats, Integers, Trains
+from ...._core.runtime.threads import portion, steps
+from ...._input.messages import spelled
 from ...._input.parameters import count
+from ...._input.responses import Responses
 from ...._input.trials import TrialsLike, read_trials
 from ....decoding._information import plug_in
 from ..._engine.design import Design, read_design
+from ..._engine.draws import Draws
 from ..._engine.problem import Problem
 from ..._engine.settings import CLUSTERING_OPTIONS, read_options
 from ..._output.storage import PathLike
 from ..._runner.plan import Experiment, Neurons, Plan
 from ..._runner.question import Question, Record, Records, stack
 from ..._runner.run import run
-from .evidence import Evidence, Folds, gather, make_folds
+from .evidence import Evidence, gather
+from .folds import Folds, make_folds, read_folds
 from .result import PopulationDecoding
+from .votes import assigned, confusion_of, neuron_shares, summed
 from .weights import weigh
+from .within import Shuffles
 
 _SETS_PER_SIZE = 20
 
@@ -45,7 +51,8 @@ def decode_population(
     come from the training trials of each fold alone, so the accuracy is that for new trials.
 
     The p-value needs no folds. It sums the squares of the neurons' positive standard scores at each
-    grid point, and compares the largest such sum with the same for shuffled labels.
+    grid point, and compares the largest such sum with the same for shuffled labels. The shape test
+    sums the neurons' scores in the same way, at each time constant.
 
     Parameters
     ----------
@@ -53,7 +60,9 @@ def decode_population(
         As in `MetricSpaceAnalysis`. Every trial must have every neuron. For neurons of different
         sessions, see `pseudo_population`.
     n_folds : int
-        The number of parts into which each class is divided. Each part is held out once.
+        The number of parts into which each class is divided. Each part is held out once. With
+        another ``null`` than shuffles, the parts are runs of neighbouring trials, and the two
+        trials on either side of one do not train its decoder.
     sizes : int or sequence of int, optional
         The numbers of neurons on the size curve. By default 1, 2, 4 and so on, and all.
     executor, checkpoint
@@ -66,8 +75,8 @@ def decode_population(
     Returns
     -------
     PopulationDecoding
-        With ``accuracy``, ``confusion``, ``information``, ``p_value``, ``weights`` and
-        ``size_curve``.
+        With ``accuracy``, ``accuracy_interval``, ``confusion``, ``information``, ``p_value``,
+        ``shape_p_value``, ``weights`` and ``size_curve``.
 
     See Also
     --------
@@ -89,7 +98,7 @@ def decode_population(
     design = read_design(table, labels, options.blocks, options.settings)
     table = table.select(options.neurons)
     return run(
-        Decoding(_read_folds(n_folds, design), _read_sizes(sizes, len(table.neurons))),
+        Decoding(read_folds(n_folds, design), _read_sizes(sizes, len(table.neurons))),
         Experiment(table, design),
         over=[Neurons(independent=False)],
         executor=executor,
@@ -113,18 +122,30 @@ class Decoding(Question[PopulationDecoding]):
         return {"n_folds": self.n_folds}
 
     def prepare(self, plan: Plan) -> None:
-        """Draw the folds that all neurons share."""
+        """Draw the folds and shuffles, and choose the time constants, that all neurons share."""
         self.folds = make_folds(plan.design, self.n_folds)
+        self.shuffles = Shuffles(plan.design.draws.labelings())
+        self.taus = _time_constants([each.responses for each in plan.readable.values()])
 
     def record_size(self, problem: Problem) -> int:
         """A score for each trial and class, and one for each shuffle; and room to weigh them."""
-        scores = problem.design.n_trials * len(problem.labels.classes) + problem.settings.n_shuffles
-        return math.prod(problem.grid.shape) * (scores + 50 * self.n_folds)
+        n_shuffles = problem.settings.n_shuffles
+        scores = problem.design.n_trials * len(problem.labels.classes) + n_shuffles
+        shape = len(linear.time_constants(problem.responses)) * n_shuffles
+        return math.prod(problem.grid.shape) * (scores + 50 * self.n_folds) + shape
 
     def compute(self, problem: Problem) -> Record:
-        """One neuron's evidence, and its part in the population test."""
-        evidence, overall = gather(problem, self.folds)
-        return evidence._asdict() | {"squares": np.maximum(overall, 0) ** 2}
+        """One neuron's evidence, and its part in the population test and in the shape test."""
+        with portion(0.0, 0.8):
+            evidence, overall = gather(problem, self.folds, self.shuffles)
+        record = evidence._asdict() | {"squares": np.maximum(overall, 0) ** 2}
+        if not problem.measure.sees_timing:
+            return record
+        design, draws = problem.design, problem.design.model_draws
+        trains, codes = problem.responses.trains, design.labels.codes
+        with portion(0.8, 1.0):
+            values = draws.of_model(linear.shape_model(trains, codes, design.strata, self.taus))
+        return record | {"shape_squares": np.maximum(draws.standardised(values), 0) ** 2}
 
     def combine(self, plan: Plan, records: Records) -> Mapping[str, Any]:
         """Decode from all neurons, and from sets of each size."""
@@ -132,12 +153,19 @@ class Decoding(Question[PopulationDecoding]):
         evidence = Evidence(stack(plan, records, "strength"), stack(plan, records, "scores"))
         confusion, weights = _decode(evidence, np.array(neurons), self.folds, design)
         curve = [_accuracies(evidence, size, self.folds, design) for size in steps(self.sizes)]
-        total: Any = sum(records[neuron]["squares"] for neuron in neurons)
+
+        def p_value(name: str, draws: Draws) -> float:
+            if name not in records[0]:
+                return np.nan
+            total: Any = sum(records[neuron][name] for neuron in neurons)
+            return draws.p_value(draws.standardised(total))
+
         return {
             "accuracy": confusion.trace() / confusion.sum(),
             "confusion": confusion,
             "information": plug_in(confusion),
-            "p_value": design.draws.p_value(design.draws.standardised(total)),
+            "p_value": p_value("squares", design.draws),
+            "shape_p_value": p_value("shape_squares", design.model_draws),
             "weights": weights,
             "size": xr.Variable("size", self.sizes),
             "size_curve": [each.mean() for each in curve],
@@ -145,25 +173,17 @@ class Decoding(Question[PopulationDecoding]):
         }
 
 
-def _read_folds(n_folds: int, design: Design) -> int:
-    labels, n_folds = design.labels, count(n_folds, "n_folds", minimum=2)
-    if labels.sizes.max() < 3:
-        raise ValueError(
-            "Every class has only two trials, so none is left to show how a class varies once one "
-            "is held out. The decoder needs a class of at least three."
-        )
-    if n_folds > (fewest := labels.sizes.min()):
-        raise ValueError(
-            f"{spelled('n_folds')} is {n_folds}, but the class "
-            f"{labels.names[labels.sizes.argmin()]!r} has only {fewest} trials, and every fold "
-            f"needs one. Pass {option('n_folds', int(fewest))} or fewer."
-        )
-    if (labels.sizes - np.ceil(labels.sizes / n_folds)).max() < 2:
-        raise ValueError(
-            f"With {option('n_folds', n_folds)}, no class keeps the two training trials that show "
-            "how it varies. Use more trials, or more folds if the smallest class allows."
-        )
-    return n_folds
+def _time_constants(neurons: Sequence[Responses]) -> Floats:
+    """One grid for all neurons. A sparse one alone would not show the clock that they share."""
+    times = np.concatenate([each.trains.times for each in neurons])
+    counts = np.concatenate([each.trains.counts for each in neurons])
+    pooled = replace(
+        max(neurons, key=lambda each: each.tolerance),
+        trains=Trains.of_one_neuron(times, counts),
+        starts=np.concatenate([each.starts for each in neurons]),
+        stops=np.concatenate([each.stops for each in neurons]),
+    )
+    return linear.time_constants(pooled)
 
 
 def _read_sizes(sizes: Any, n_neurons: int) -> list[int]:
@@ -182,13 +202,8 @@ def _decode(
 ) -> tuple[Floats, Floats]:
     """The held-out confusion matrix for some neurons, and each one's share of the weight."""
     weights = weigh(evidence.strength[neurons])
-    scores: Floats = np.zeros(evidence.scores.shape[2:])
-    for neuron, own in zip(neurons, weights, strict=True):
-        scores += np.einsum("pt,ptc->tc", own[:, folds.of_trials], evidence.scores[neuron])
-    tied = scores <= scores.min(axis=1, keepdims=True) + TIE * np.abs(scores).max()
-    confusion = np.zeros((scores.shape[1],) * 2)
-    np.add.at(confusion, design.labels.codes, tied / tied.sum(axis=1, keepdims=True))
-    return confusion, weights.sum(axis=(1, 2)) / (weights.sum() or 1.0)
+    scores = summed(weights, (evidence.scores[neuron] for neuron in neurons), folds.of_trials)
+    return confusion_of(assigned(scores), design.labels), neuron_shares(weights)
 
 
 def _accuracies(evidence: Evidence, size: int, folds: Folds, design: Design) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...._input.messages import glimpse
+from ....metrics._table import METRICS
 from ..._engine.output import PARTS, Output
 from ..._output.accessors import array, number
 from ..._output.report import Report, Rows
@@ -33,6 +34,7 @@ class PopulationDecoding(Report):
         "confusion": Output(("true", "assigned")),
         "information": Output(units="bit"),
         "p_value": Output(),
+        "shape_p_value": Output(since=3),
         "weights": Output((PARTS,)),
         "size_curve": Output(("size",)),
         "size_curve_spread": Output(("size",)),
@@ -45,6 +47,10 @@ class PopulationDecoding(Report):
     )
     p_value = number(
         "Whether the population's responses to the classes differ; NaN without shuffles."
+    )
+    shape_p_value = number(
+        "Whether the rates rise and fall differently for the classes, beyond a factor for each "
+        "neuron; NaN for the metric ``spike_count``."
     )
     weights = array(
         "Each neuron's share of the decoder's weight, over all folds. A weight is no test."
@@ -78,8 +84,16 @@ class PopulationDecoding(Report):
             )
         return [
             ("Responses differ?", describe_test(self.p_value, settings, "population test")),
+            *self._timing(),
             ("Accuracy", accuracy),
             ("Information", f"{self.information:.4f} bits, not corrected for chance"),
             ("Neurons", f"{self.weights.size}; the largest weights: {shares or 'none'}"),
             ("By their number", sizes),
         ]
+
+    def _timing(self) -> Rows:
+        settings = self.settings
+        if (row := METRICS.get(settings["metric"])) and not row.sees_timing:
+            return []
+        answer = describe_test(self.shape_p_value, settings, "shape test", model=True)
+        return [("Timing adds?", answer)]
