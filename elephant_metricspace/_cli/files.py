@@ -13,6 +13,7 @@ import quantities as pq
 from .._core.runtime.threads import job, steps
 from .._input.messages import listing, warn
 from ..io._files import existing, natural_order
+from ..io._objects import new_segment
 from .reading import DESCRIBED_BY, choose_format, read_file
 
 
@@ -61,9 +62,14 @@ def _in_folder(folder: Path, arguments: Namespace) -> list[Path]:
 
 def read_files(files: dict[str, Namespace], labels: Sequence[str]) -> dict[str, neo.Block]:
     """The spikes of each file."""
-    with job("Reading files"):
-        blocks = {name: read_spikes(files[name], labels) for name in steps(files)}
     first = next(iter(files.values()))
+    empty = [name for name, each in files.items() if _is_silent_trial(each)]
+    filled = [name for name in files if name not in empty] or list(files)
+    with job("Reading files"):
+        blocks = {name: read_spikes(files[name], labels) for name in steps(filled)}
+    if empty:
+        warn(f"The empty files {listing(empty)} were read as trials without spikes.")
+        blocks = {name: blocks.get(name) or _silent(blocks[filled[0]]) for name in files}
     if first.files_are != "session" and stops_at_last_spike(first):
         # As within one file, every train lasts until the last spike of all.
         trains = [x for block in blocks.values() for s in block.segments for x in s.spiketrains]
@@ -72,6 +78,20 @@ def read_files(files: dict[str, Namespace], labels: Sequence[str]) -> dict[str, 
         for train in trains:
             train.t_start, train.t_stop = pq.Quantity(start, pq.s), pq.Quantity(stop, pq.s)
     return blocks
+
+
+def _is_silent_trial(arguments: Namespace) -> bool:
+    path = Path(arguments.file)
+    if arguments.files_are != "trial" or not path.is_file() or path.stat().st_size:
+        return False
+    return choose_format(arguments).name in ("table", "spike_text")
+
+
+def _silent(like: neo.Block) -> neo.Block:
+    """A trial with the neurons and the extent of another, and no spikes."""
+    block = neo.Block()
+    block.segments.append(new_segment(train[:0] for train in like.segments[0].spiketrains))
+    return block
 
 
 def read_spikes(arguments: Namespace, labels: Sequence[str]) -> neo.Block:

@@ -62,6 +62,14 @@ def test_a_file_for_each_trial_in_the_order_of_their_numbers(command, split):
     assert screened(command, f"{line} --label-values {'a b ' * 6}") == BOTH
 
 
+def test_an_empty_file_is_a_silent_trial(command, split):
+    split("trial")
+    Path("parts/1.csv").write_text("")
+    line = f"parts {TABLE} --neuron-column neuron --files-are trial --label-values {'a b ' * 6}"
+    assert [row[:3] for row in screened(command, line)] == [["3", 12, 11], ["7", 12, 11]]
+    assert "empty files '1' were read as trials without spikes" in command.errors
+
+
 def test_trials_end_to_end(command, session, split):
     frame = pd.DataFrame(session, columns=COLUMNS)
     frame["time"] += 500 * ((frame.pop("trial") - 1) // 2)

@@ -39,6 +39,9 @@ WRITERS = {
     "rows.npz": lambda path: np.savez(path, **ROWS),
     "counts.npz": lambda path: np.savez(path, t=ROWS["time"], n=SIZES),
     "each.npz": lambda path: np.savez(path, *TRAINS),
+    "units.npz": lambda path: np.savez(
+        path, unit_ids=np.arange(8), **{f"unit{n}": x for n, x in enumerate(TRAINS)}
+    ),
     "records.json": lambda path: path.write_text(json.dumps([{"t": list(x)} for x in TRAINS])),
     "rows.json": lambda path: pd.DataFrame(ROWS).to_json(path, orient="records"),
     "rows.csv.gz": lambda path: pd.DataFrame(ROWS).to_csv(path, index=False),
@@ -51,7 +54,7 @@ WRITERS = {
 @pytest.mark.parametrize("name", WRITERS)
 def test_the_advice_reads_every_spike(tmp_path, name):
     WRITERS[name](tmp_path / name)
-    assert follow(tmp_path / name, what="'neuron'") == SIZES
+    assert follow(tmp_path / name, what="'neuron'", the="None") == SIZES
 
 
 def test_the_public_files(data):

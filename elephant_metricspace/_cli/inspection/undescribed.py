@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..._input.messages import check_choice, listing, spelled
+from ..._input.messages import listing, spelled
 from ...io._files import FileError
 from ...io._formats.arrays.contents import MOST_DESCRIBED, list_variables
 from ...io._formats.spike_table import list_columns
@@ -31,12 +31,11 @@ _MOST_RECIPES = 4
 
 
 def _arrays(path: Path, arguments: Namespace) -> Findings:
-    variables = list_variables(path)
+    variables = list_variables(path, *filter(None, [arguments.variable]))
     rows = [(each.name, each.summary) for each in variables]
     lines = ["Variables", *tabulated(rows, most=MOST_DESCRIBED)]
     likely = [each for each in variables if each.suggestions]
     if arguments.variable is not None:
-        check_choice(arguments.variable, "--variable", [each.name for each in variables])
         likely = [each for each in likely if each.name == arguments.variable]
     recipes: list[Recipe] = []
     for position, variable in enumerate(likely):

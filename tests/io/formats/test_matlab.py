@@ -253,7 +253,7 @@ def test_the_listing_suggests_a_call_for_spikes_only(save):
     text = describe(path)
     assert "trials.spikes: 1 x 3 cell" in text
     assert "variable='trials.spikes', units=<the unit" in text
-    assert "labels=<the variable with the stimulus: 'trials.angle'>" in text
+    assert "labels=<the variable with the stimulus: 'trials.angle'; or None>" in text
 
 
 def test_a_lab_raster_goes_into_the_analysis(data):

@@ -1,9 +1,10 @@
 """Lists the variables of a file, and suggests how to read those that may be spikes."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -45,10 +46,11 @@ class Variable:
     n_numbers: int  # Counted only if it may hold spikes.
 
 
-def list_variables(path: PathLike) -> list[Variable]:
-    """Every variable and field of a file. The likeliest to hold spikes come first."""
+def list_variables(path: PathLike, *also: str) -> list[Variable]:
+    """The variables and fields of a file, `also` among them. The likeliest spikes come first."""
     with open_variables(found := existing_file(path)) as variables:
         values = dict(_walk(variables, "", found))
+        values |= {name: find(variables, name, found) for name in also}
         listed = []
         for name, value in values.items():
             ways = list(_suggest(name, values))
@@ -82,14 +84,25 @@ def describe(path: PathLike) -> str:
 
 
 def _walk(variables: Mapping[str, Value], prefix: str, path: Path) -> Iterator[tuple[str, Value]]:
-    """Each variable and field. Those that differ only by a number come as one, such as unit*."""
-    patterns = {name: re.sub(r"\d.*", "*", name) for name in variables}
-    sizes = Counter(patterns.values())
-    for name in dict.fromkeys(x if sizes[x] >= _FEWEST_ALIKE else n for n, x in patterns.items()):
+    """Each variable and field."""
+    for name in _gathered(list(variables)):
         value = find(variables, name, path)
         yield prefix + name, value
         if prefix.count(".") < _DEEPEST_FIELD:
             yield from _walk(value.fields(), f"{prefix}{name}.", path)
+
+
+def _gathered(names: list[str]) -> list[str]:
+    """The names, with a pattern such as unit* in place of those that differ only by a number."""
+    groups = defaultdict(list)
+    for name in names:
+        groups[re.sub(r"\d+([a-z](?![a-z]))?", "*", name)].append(name)
+    gathered = []
+    for pattern, alike in groups.items():
+        tried = (pattern, pattern.replace("*", "[0-9]*")) if len(alike) >= _FEWEST_ALIKE else ()
+        exact = [each for each in tried if [x for x in names if fnmatchcase(x, each)] == alike]
+        gathered += exact[:1] or alike
+    return gathered
 
 
 def _n_numbers(value: Value) -> int:
@@ -136,7 +149,8 @@ def _suggest(name: str, values: Mapping[str, Value]) -> Iterator[Suggestion]:
     if axes:
         options["axes"] = tuple(_role(f"AXIS{n}", f"the {x}") for n, x in enumerate(axes, 1))
     if labels := _possible_labels(nest, largest, name, values):
-        options["labels"] = Mark("LABELS", f"the variable with the stimulus: {listing(labels)}")
+        choices = listing(labels) + either("; or None", "")
+        options["labels"] = Mark("LABELS", f"the variable with the stimulus: {choices}")
     yield Suggestion(meaning, options)
 
 

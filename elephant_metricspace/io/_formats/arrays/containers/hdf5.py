@@ -40,8 +40,8 @@ def _value(node: Any, path: Path) -> Value:
         return on_demand(
             "struct", (), lambda: struct(fields(node, path)).content, path, dense=False
         )
-    if not isinstance(node, h5py.Dataset) or node.shape is None:
-        return unreadable("holds no data.")
+    if not isinstance(node, h5py.Dataset) or node.shape is None or h5py.check_ref_dtype(node.dtype):
+        return unreadable("holds no data of its own.")
     if node.is_virtual or node.external:
         return unreadable("is stored in other files. Copy it into this one, as h5repack does.")
     dtype = np.dtype("S8") if h5py.check_vlen_dtype(node.dtype) in (str, bytes) else node.dtype
