@@ -163,13 +163,13 @@ STUDIES = {
             "One neuron, with a rate effect of 40%": _drifting(1, effect=0.4),
         },
         _under_each_null,
-        300,
+        200,
     ),
     "dependence-shape": Study(
         "The shape test of such trials",
         {"The gain wanders": _drifting(1), "The latency too": _drifting(1, latency=0.02)},
         _shape_under_each_null,
-        300,
+        200,
     ),
     "notes": Study(
         "Notes on independent trials",
@@ -192,12 +192,12 @@ STUDIES = {
             "Phase, depth 0.2": codes.TIMING_CODES["Phase, depth 0.2"],
         },
         _auto,
-        600,
+        500,
     ),
     "tenfold": Study(
         "Screens with 'auto'",
         {"One strong neuron in 300": codes.among_noise(300, codes.poisson(lambda t, c: 5 + 4 * c))},
         _tenfold,
-        100,
+        50,
     ),
 }

@@ -47,7 +47,7 @@ def _identity(trials: list, labels: np.ndarray, rng: Rng) -> Measured:
 
 
 STUDIES = {
-    "rates": Study("Pure rate codes", timing_codes.RATE_CODES, _timing, 400),
+    "rates": Study("Pure rate codes", timing_codes.RATE_CODES, _timing, 300),
     "shapes": Study("Timing", timing_codes.SHAPE_CODES | timing_codes.OTHER_TIMING, _timing, 200),
     "scales": Study("Time scales", timing_codes.PATTERNS, _time_scale, 100, _medians),
     "identity": Study(

@@ -44,10 +44,6 @@ class Labels:
         """The labels of some of the trials."""
         return replace(self, codes=self.codes[indices])
 
-    def differences(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """Whether the trials at two sets of positions are of different classes."""
-        return self.codes[first] != self.codes[second]
-
     def require_trials(self, minimum: int, purpose: str) -> None:
         """Refuse fewer than two classes, or a class with fewer than `minimum` trials."""
         if len(self.classes) < 2:

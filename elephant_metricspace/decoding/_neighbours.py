@@ -26,5 +26,9 @@ def neighbour_p_value(
     in_time = np.argsort(times, kind="stable")
     orders = shuffled(in_time, None if strata is None else strata[in_time], n_shuffles, rng)
     lags = 2 ** np.arange(max(1, len(times) // 4).bit_length())
-    sums = [column.differences(orders[:, :-lag], orders[:, lag:]).sum(axis=1) for lag in lags]
+    if isinstance(column, Labels):
+        codes = column.codes.astype(np.int32)[orders]
+        sums = [np.count_nonzero(codes[:, :-lag] != codes[:, lag:], axis=1) for lag in lags]
+    else:
+        sums = [column.differences(orders[:, :-lag], orders[:, lag:]).sum(axis=1) for lag in lags]
     return max_statistic_p(standardised(-np.cumsum(sums, axis=0, dtype=float)))
