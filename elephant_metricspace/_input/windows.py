@@ -63,16 +63,16 @@ def restrict(responses: Responses, window: Window | None, *, closed: bool = Fals
     return inside
 
 
-def within(responses: Responses, window: Window, closed: bool) -> Responses:
+def within(responses: Responses, window: Window, closed: bool, name: str = "window") -> Responses:
     """`restrict` without its warnings, for responses that have been through it."""
     start, stop = window
     slack = responses.extent_tolerance
     short = (responses.starts > start + slack) | (responses.stops < stop - slack)
     if short.any():
         raise ValueError(
-            f"The window from {start:g} to {stop:g} s runs past what was recorded in "
+            f"The {name} from {start:g} to {stop:g} s runs past what was recorded in "
             f"{_extents(responses, short)}. Unobserved time is not silence: "
-            f"{_shared_time(responses)}, or leave those trials out."
+            f"{_shared_time(responses, name=name)}, or leave those trials out."
         )
     times, tolerance = responses.trains.times, responses.tolerance
     end = stop + tolerance if closed else stop - tolerance
@@ -121,13 +121,13 @@ def _extents(responses: Responses, marked: Any) -> str:
     return listing(texts, 4).replace("'", "")
 
 
-def _shared_time(responses: Responses) -> str:
+def _shared_time(responses: Responses, name: str = "window") -> str:
     start, stop = np.nanmax(responses.starts), np.nanmin(responses.stops)
     aligning = f"{option('align', 'start')} to count time from each trial's t_start"
     if start < stop:
         starts_differ = start - np.nanmin(responses.starts) > responses.extent_tolerance
         other = aligning if starts_differ else "stretch them to one length with ems.warp_trials"
         shared = f"within {start:g} to {stop:g} s, which all trials cover"
-        return f"pass a {option('window')} {shared}, or {other}"
+        return f"pass a {option(name)} {shared}" + (f", or {other}" if name == "window" else "")
     shortest = np.nanmin(responses.stops - responses.starts)
     return f"pass {aligning}, with a {option('window')} within 0 to {shortest:g} s"

@@ -19,10 +19,11 @@ from .model import LinearModel, SummedModel
 from .regression import Regression
 from .reliability import FlatRate, baseline_model
 from .shape import shape_model
-from .time_constants import time_constants
+from .time_constants import FINEST, time_constants
 from .time_scale import TimeScale, time_scale
 
 __all__ = [
+    "FINEST",
     "Contrast",
     "FlatRate",
     "LinearModel",

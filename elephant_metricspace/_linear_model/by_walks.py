@@ -29,7 +29,8 @@ class ByWalks:
         """Roughly the multiplications for one draw at one time constant."""
         n_classes = self._contrast.n_classes
         n_walks = len(self._contrast.squares) + (n_classes if rotating else min(n_classes, 1))
-        return n_walks * (2.0 * self._products.n_steps + 10 * self._products.size)
+        weighing = self._products.size * (10 + self._confounds.basis.shape[1] / 5)
+        return n_walks * (2.0 * self._products.n_steps + weighing)
 
     @cached_property
     def _partner(self) -> Floats:
@@ -99,8 +100,8 @@ class ByWalks:
         """From columns ``v`` to ``w' G w`` within the groups, with ``w = square.column * v``."""
         _, column, groups = square
         confounds, forms = self._confounds, self._products.forms
-        if confounds.blocks is not None and groups is None:
-            # The partner holds only the pairs within blocks, so the weights are projected.
+        if groups is None and (confounds.blocks is not None or confounds.basis.shape[1] > 1):
+            # Where Z has several columns or blocks, it is cheaper to project the weights.
             ones = np.ones(len(column))
             return lambda batch: forms(ones, confounds.residual(column[:, None] * batch))
         if groups is None:

@@ -15,6 +15,8 @@ _NEGLIGIBLE = 1e-10
 # A trial of which Z leaves less, as with a wild value of a covariate, is fitted wholly. What is
 # left of it says next to nothing, and scaling that up would cost most digits.
 _LEAST_FREEDOM = 1e-3
+# The sum of the squares of W is about the number of tested columns, unless it is rounding.
+_LEAST_NORM = 1e-6
 
 
 def numbered(codes: Integers) -> Integers:
@@ -109,13 +111,18 @@ class Contrast:
         if isinstance(tested, Square):
             self.by_class: Square | None = tested
             self.squares: list[Square] = []
-            self.own = confounds.diagonal_for(tested.column**2 - basis[:, 0] ** 2)
+            leverage = tested.column**2 - basis[:, 0] ** 2
+            self.own = confounds.diagonal_for(leverage)
             partner = confounds.partner(self.own[:, None] * basis) - basis / 2
         else:
             self.by_class = None
             self.squares = [Square(1.0, column) for column in tested.T]
-            self.own = confounds.diagonal_for((tested**2).sum(axis=1))
+            leverage = (tested**2).sum(axis=1)
+            self.own = confounds.diagonal_for(leverage)
             partner = confounds.partner(self.own[:, None] * basis)
+        self.n_trials = len(basis)
+        #: Whether ``W`` is not 0, as it is if X adds nothing to Z, or fits each trial on its own.
+        self.testable = bool(leverage @ (1 - self.own) > _LEAST_NORM)
         for left, right in zip(basis.T, partner.T, strict=True):
             self.squares += _as_squares(left, right, confounds.blocks)
 

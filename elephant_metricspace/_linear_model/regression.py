@@ -1,10 +1,8 @@
 """The model for any columns: factors, their interactions and covariates."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from .._core.packed import Floats, Integers, Trains
+from .._core.packed import Floats, Trains
 from .contrast import Contrast
 from .inner_products import InnerProducts, in_time_order
 from .model import FittedModel, LinearModel
@@ -20,12 +18,12 @@ class Regression:
         spikes = in_time_order(trains)
         self._products = InnerProducts(spikes, np.ones(trains.size), taus)
 
-    def models(self, contrasts: Sequence[Contrast], cells: Integers) -> list[LinearModel]:
-        """A model for each contrast. Trials share a code in `cells` if they share all levels."""
+    def model(self, contrast: Contrast) -> LinearModel:
+        """The model of one term."""
         products, trials = self._products, np.arange(self._products.size)
         if not products.n_steps:
-            return [LinearModel(products.taus) for _ in contrasts]
-        return [FittedModel(products, contrast, trials, cells) for contrast in contrasts]
+            return LinearModel(products.taus)
+        return FittedModel(products, contrast, trials, np.zeros_like(trials))
 
     def shares(self, signals: Floats) -> Floats:
         """Signals, whose last axis is the time constant, as shares of the trains' variance.

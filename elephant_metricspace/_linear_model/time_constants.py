@@ -15,19 +15,24 @@ _LEAST_STEP = 100
 _MOST_DIVISIONS, _MOST_TRIED = 200, 10
 
 
-def time_constants(responses: Responses, *, with_count: bool = False) -> Floats:
+def time_constants(*responses: Responses, with_count: bool = False) -> Floats:
     """Time constants in seconds, doubling from 0.25 ms or the clock's step to the window's length.
 
     The span of the spikes stands in for the window where trains have no extent. There is always
-    one. `with_count` adds infinity, at which only the number of spikes matters.
+    one. `with_count` adds infinity, at which only the number of spikes matters. Several
+    `responses`, such as those of different neurons, get one grid.
     """
-    times, lengths = responses.trains.times, responses.stops - responses.starts
+    times = np.concatenate([each.trains.times for each in responses])
+    counts = np.concatenate([each.trains.counts for each in responses])
+    lengths = np.concatenate([(each.stops - each.starts).ravel() for each in responses])
     if lengths.size and np.isfinite(lengths).all():
         length = lengths.max()
     else:
         length = np.ptp(times) if len(times) else 0.0
+    tolerance = max(each.tolerance for each in responses)
+    step = clock_step(Trains.of_one_neuron(times, counts), tolerance)
     # Rounded, so that the neurons and windows of one recording get the very same numbers.
-    first = max(FINEST, float(f"{clock_step(responses.trains, responses.tolerance):.6g}"))
+    first = max(FINEST, float(f"{step:.6g}"))
     n_doublings = int(np.log2(max(1.0, length / first)) + 1e-6)
     taus = first * 2.0 ** np.arange(n_doublings + 1)
     return np.append(taus, np.inf) if with_count else taus

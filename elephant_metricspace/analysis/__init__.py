@@ -4,8 +4,10 @@ from ._analysis import MetricSpaceAnalysis
 from ._loading import load_result
 from ._questions.association import AssociationTest, association_test
 from ._questions.conditions import ConditionComparison, compare_conditions
+from ._questions.factors import FactorTest, factor_test
 from ._questions.population.decoding import decode_population
 from ._questions.population.result import PopulationDecoding
+from ._questions.reliability import ReliabilityTest, reliability_test
 from ._questions.separation import SeparationTest, separation_test
 from ._questions.surrogates import SurrogateTest
 from ._questions.time_course import TimeCourse
@@ -17,8 +19,10 @@ __all__ = [
     "AnalysisResult",
     "AssociationTest",
     "ConditionComparison",
+    "FactorTest",
     "MetricSpaceAnalysis",
     "PopulationDecoding",
+    "ReliabilityTest",
     "Screening",
     "SeparationTest",
     "SurrogateTest",
@@ -26,7 +30,9 @@ __all__ = [
     "association_test",
     "compare_conditions",
     "decode_population",
+    "factor_test",
     "load_result",
+    "reliability_test",
     "screen_neurons",
     "separation_test",
 ]

@@ -73,10 +73,11 @@ class TestEachMethod:
         terms = [
             (np.hstack([second, speed]), first),
             (np.hstack([first, second]), speed),
+            (np.ones((24, 1)), first),
             (np.hstack([first, second, speed]), cells),
         ]
         regression = lm.Regression(packed(trains), WITH_COUNT)
-        models = regression.models([lm.Contrast.of_columns(*term) for term in terms], 2 * a + b)
+        models = [regression.model(lm.Contrast.of_columns(*term)) for term in terms]
         matrices = np.array([naive.inner_products(trains, tau) for tau in WITH_COUNT])
         centring = np.eye(24) - 1 / 24
         variance = np.trace(centring @ matrices @ centring, axis1=1, axis2=2)

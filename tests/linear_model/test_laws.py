@@ -83,7 +83,7 @@ def test_a_wild_value_of_a_covariate_only_costs_its_trial(wild):
     alone = np.column_stack([np.ones(12), np.arange(12) == 0])
     nearly = np.column_stack([np.ones(12), np.append(wild, rng.normal(size=11))])
     contrasts = [lm.Contrast.of_columns(z, CLASSES[:, None] * 1.0) for z in (alone, nearly)]
-    spreads = [model.flipped(signs).std() for model in regression.models(contrasts, CLASSES)]
+    spreads = [regression.model(each).flipped(signs).std() for each in contrasts]
     assert spreads[1] == pytest.approx(spreads[0], rel=0.5)
 
 
@@ -115,7 +115,7 @@ class TestNothingToSay:
     def test_regression_on_identical_trains(self, train):
         regression = lm.Regression(packed([np.array(train)] * 12), WITH_COUNT)
         contrast = lm.Contrast.of_columns(np.ones((12, 1)), CLASSES[:, None] * 1.0)
-        [model] = regression.models([contrast], CLASSES)
+        model = regression.model(contrast)
         assert_nothing(model)
         assert not regression.shares(model.signal).any()
 

@@ -32,6 +32,7 @@ class Problem:
     measure: Measure
     aligned: bool
     from_zero: bool  # Whether every trial started at time 0 as it came.
+    baseline: Responses | None = None  # The spikes in the settings' second window.
     #: What is known of these spikes and labels whatever the metric. A screen tries several.
     known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
@@ -81,7 +82,9 @@ def read_problem(table: TrialTable, design: Design) -> Problem:
     """Pack, align and cut a user's trials."""
     responses, settings = pack(table), design.settings
     aligned, from_zero = needs_alignment(responses, settings.align), not responses.starts.any()
-    responses = restrict(aligned_on_start(responses) if aligned else responses, settings.window)
+    whole = aligned_on_start(responses) if aligned else responses
+    responses = restrict(whole, settings.window)
+    baseline = within(whole, settings.baseline, False, "baseline") if settings.baseline else None
     [responses] = with_merged_instants(responses, clock=_UNSEEN_CLOCK)
     settings.measure.check(responses)
-    return Problem(responses, design, settings.measure, aligned, from_zero)
+    return Problem(responses, design, settings.measure, aligned, from_zero, baseline)

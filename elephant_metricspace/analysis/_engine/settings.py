@@ -45,6 +45,7 @@ class Settings:
     seed: int
     seed_given: bool  # If not, a checkpoint's seed takes its place.
     unused: tuple[str, ...] = ()
+    baseline: Window | None = None  # A second window, for a question that compares with one.
 
     def without(self, *unused: str) -> "Settings":
         """The settings of a question that has no use for some options."""

@@ -161,7 +161,7 @@ class Report(ABC):
     def _repr_html_(self) -> str:
         cell = 'style="text-align: left; vertical-align: top"'
         body = "".join(
-            f"<tr><th {cell}>{heading}</th><td {cell}>{html.escape(text)}</td></tr>"
+            f"<tr><th {cell}>{html.escape(heading)}</th><td {cell}>{html.escape(text)}</td></tr>"
             for heading, text in self._rows()
         )
         title = html.escape(self._title())

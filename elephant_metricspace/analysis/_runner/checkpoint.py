@@ -131,7 +131,8 @@ def _data_digest(plan: Plan) -> str:
         responses, (classes, columns) = problem.responses, problem.design.contents()
         digest.update(json.dumps([position, responses.neurons, *classes, problem.extent]).encode())
         neurons = [responses.trains.neurons] if responses.n_neurons > 1 else []
-        for array in (*responses.trains[:2], *columns, *neurons):
+        baseline = () if problem.baseline is None else problem.baseline.trains[:2]
+        for array in (*responses.trains[:2], *columns, *neurons, *baseline):
             digest.update(np.asarray(array, dtype="<f8").tobytes())
     return digest.hexdigest()
 
