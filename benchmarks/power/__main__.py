@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 from tqdm import tqdm
 
-from . import chance, comparisons, studies, timing
+from . import chance, comparisons, designs, studies, timing
 from .studies import Measured
 
-STUDIES = studies.STUDIES | timing.STUDIES | chance.STUDIES | comparisons.STUDIES
+STUDIES = studies.STUDIES | timing.STUDIES | chance.STUDIES | comparisons.STUDIES | designs.STUDIES
 
 
 def measure(key: str, row: str, index: int) -> Measured:

@@ -70,3 +70,10 @@ RESPONSES = {
     "4 Hz wave, depth 0.25": _repeated(poisson(lambda t, c: 10 + 2.5 * np.cos(8 * np.pi * t))),
     "A dip to 2 Hz of SD 30 ms": _repeated(poisson(lambda t, c: 10 - 8 * bump(t, 0.3, 0.03))),
 }
+#: Two trains for each trial: its baseline, and its response.
+BASELINES = {
+    "Poisson, 10 Hz in both": recorded(steady(10), steady(10), sizes=(40,)),
+    "Bursty, then regular, at 10 Hz": recorded(bursty, regular, sizes=(40,)),
+    "Sparse, 0.7 Hz in both": recorded(steady(0.7), steady(0.7), sizes=(40,)),
+    "10 Hz, then 12": recorded(steady(10), steady(12), sizes=(40,)),
+}

@@ -1,7 +1,7 @@
 """The commands' options."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from .._version import __version__
 
@@ -70,6 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     inspect = add_command("inspect", "say what a file holds, and how to analyse it")
     _add_file_options(inspect)
+    inspect.set_defaults(needs_labels=True)
     inspect.add_argument(
         "--labels", dest="label_column", nargs="+", metavar="COLUMN", help="count their classes"
     )
@@ -77,13 +78,21 @@ def build_parser() -> argparse.ArgumentParser:
     analyze = add_command("analyze", "analyse one neuron of a recording, or several together")
     screen = add_command("screen", "analyse every neuron of a recording on its own")
     population = add_command("population", "decode the stimulus from all neurons together")
-    for command in (analyze, screen, population):
-        _add_trial_options(command)
+    factors = add_command("factors", "test which factors and covariates change each neuron")
+    reliability = add_command("reliability", "test whether each neuron follows the event at all")
+    _add_model_options(factors, reliability)
+    for command in (analyze, screen, population, factors, reliability):
+        has_classes = command not in (factors, reliability)
+        _add_trial_options(command, labels=has_classes, blocks=command is not reliability)
         _add_cutting_options(command)
         _add_file_options(command)
-        _add_analysis_options(command, clusters=command is not population)
+        group = command.add_argument_group("analysis")
+        if has_classes:
+            _add_metric_options(group.add_argument, clusters=command is not population)
+        _add_chance_options(group.add_argument, null=command is not reliability)
         command.add_argument("--output", metavar="NAME", help=_OUTPUT_HELP)
-    screen.add_argument("--checkpoint", metavar="PATH", help="a file from which to resume")
+    for command in (screen, factors, reliability):
+        command.add_argument("--checkpoint", metavar="PATH", help="a file from which to resume")
 
     add = analyze.add_argument_group("time course").add_argument
     add("--step", type=float, metavar="SECONDS", help="analyse windows that grow by this much")
@@ -92,6 +101,18 @@ def build_parser() -> argparse.ArgumentParser:
     add("--folds", type=int, default=10, metavar="N", help="of cross-validation (default: 10)")
     add("--sizes", type=int, nargs="+", metavar="N", help="the numbers of neurons to try")
     return parser
+
+
+def _add_model_options(
+    factors: argparse.ArgumentParser, reliability: argparse.ArgumentParser
+) -> None:
+    add = factors.add_argument_group("terms").add_argument
+    add("--factors", nargs="+", default=[], metavar="COLUMN", help="those with levels")
+    add("--covariates", nargs="+", default=[], metavar="COLUMN", help="those with numbers")
+    add("--no-interactions", action="store_true", help="do not test the pairs of factors")
+    reliability.add_argument(
+        "--baseline", type=float, metavar="SECONDS", help="the start of an equally long window"
+    )
 
 
 def _add_file_options(command: argparse.ArgumentParser) -> None:
@@ -146,7 +167,8 @@ def _add_file_options(command: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="of text files, if ambiguous")
 
 
-def _add_trial_options(command: argparse.ArgumentParser) -> None:
+def _add_trial_options(command: argparse.ArgumentParser, *, labels: bool, blocks: bool) -> None:
+    command.set_defaults(needs_labels=labels, label_column=None, label_values=None, blocks=None)
     group = command.add_argument_group("trials")
     add = group.add_argument
     add(
@@ -156,20 +178,22 @@ def _add_trial_options(command: argparse.ArgumentParser) -> None:
         metavar=("START", "STOP"),
         help="in seconds: around each event, or else in the trials' own time",
     )
-    labels = group.add_mutually_exclusive_group().add_argument
-    labels(
-        "--label-column",
-        "--labels",
-        nargs="+",
-        metavar="COLUMN",
-        help="the column or variable with the stimulus; several for their combinations",
-    )
-    labels("--label-values", nargs="+", metavar="LABEL", help="one for each trial or event")
+    if labels:
+        source = group.add_mutually_exclusive_group().add_argument
+        source(
+            "--label-column",
+            "--labels",
+            nargs="+",
+            metavar="COLUMN",
+            help="the column or variable with the stimulus; several for their combinations",
+        )
+        source("--label-values", nargs="+", metavar="LABEL", help="one for each trial or event")
     add("--where", metavar="CONDITION", help="the trials to keep, such as 'is_good == 1'")
     neurons = group.add_mutually_exclusive_group().add_argument
     neurons("--neurons", nargs="+", metavar="NEURON", help="names, or else positions from 0")
     neurons("--neurons-where", metavar="CONDITION", help="such as \"group == 'good'\"")
-    add("--blocks", nargs="+", metavar="COLUMN", help="shuffle only within these annotations")
+    if blocks:
+        add("--blocks", nargs="+", metavar="COLUMN", help="shuffle only within these annotations")
     add("--align", choices=["start"], help="count time from each trial's start")
 
 
@@ -190,8 +214,7 @@ def _add_cutting_options(command: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_analysis_options(command: argparse.ArgumentParser, *, clusters: bool) -> None:
-    add = command.add_argument_group("analysis").add_argument
+def _add_metric_options(add: Callable[..., object], *, clusters: bool) -> None:
     add("--metric", default="victor_purpura", help="by name (default: %(default)s)")
     add("--grid", nargs="+", action="extend", default=[], metavar="VALUES", help=_GRID_HELP)
     if clusters:
@@ -212,6 +235,9 @@ def _add_analysis_options(command: argparse.ArgumentParser, *, clusters: bool) -
             default="shuffle",
             help="default: %(default)s",
         )
+
+
+def _add_chance_options(add: Callable[..., object], *, null: bool) -> None:
     add(
         "--shuffles",
         type=lambda word: int(word) if word.strip().lstrip("+-").isdigit() else word,
@@ -219,11 +245,12 @@ def _add_analysis_options(command: argparse.ArgumentParser, *, clusters: bool) -
         metavar="N",
         help="or 'auto', for as many as it takes (default: %(default)s)",
     )
-    add(
-        "--null",
-        choices=["shuffle", "shift"],
-        default="shuffle",
-        help="'shift' rotates the labels in time, against drift (default: %(default)s)",
-    )
+    if null:
+        add(
+            "--null",
+            choices=["shuffle", "shift"],
+            default="shuffle",
+            help="'shift' rotates the labels in time, against drift (default: %(default)s)",
+        )
     add("--seed", type=int, help="default: a new one, which is printed")
     add("--jobs", type=int, metavar="N", help="the number of threads (default: one per core)")

@@ -6,7 +6,15 @@ from pathlib import Path
 import quantities as pq
 
 from .._input.parameters import read_seed
-from ..analysis import MetricSpaceAnalysis, decode_population, screen_neurons
+from ..analysis import (
+    MetricSpaceAnalysis,
+    decode_population,
+    factor_test,
+    reliability_test,
+    screen_neurons,
+)
+from ..analysis._output.report import Report
+from .cutting import annotation_names, cuts
 from .outputs import Paths, choose_paths, write
 from .reading import seconds
 from .settings import analysis_options
@@ -47,12 +55,8 @@ def screen(arguments: Namespace) -> None:
     options = analysis_options(arguments)
     trials, reading = load_trials(arguments)
     result = screen_neurons(trials, checkpoint=arguments.checkpoint, **reading, **options)
-    table = result.table
-    if (table["error"] != "").all():
-        neuron, error = table.iloc[0][["neuron", "error"]]
-        raise ValueError(f"Every neuron failed, so nothing was written. For {neuron!r}: {error}")
-    print(result)
-    write(paths, lambda: result.plot().figure, (result, table))
+    _print_neurons(result)
+    write(paths, lambda: result.plot().figure, (result, result.table))
 
 
 def population(arguments: Namespace) -> None:
@@ -65,7 +69,62 @@ def population(arguments: Namespace) -> None:
     write(paths, result.plot, (result, result.to_dataframe()))
 
 
-COMMANDS = {"demo": demo, "analyze": analyze, "screen": screen, "population": population}
+def factors(arguments: Namespace) -> None:
+    """Test each term of the design in each neuron."""
+    paths, options = _paths(arguments, "factors"), analysis_options(arguments)
+    if not (names := [*arguments.factors, *arguments.covariates]):
+        raise ValueError("Name what to test, with --factors or --covariates.")
+    if not cuts(arguments):  # Events bring all their columns, but some files only those named.
+        arguments.label_column = names
+    trials, reading = load_trials(arguments)
+    reading.pop("labels", None)
+    known = trials.annotations()[0]
+    result = factor_test(
+        trials,
+        annotation_names(arguments.factors, known),
+        covariates=annotation_names(arguments.covariates, known),
+        interactions=not arguments.no_interactions,
+        checkpoint=arguments.checkpoint,
+        **reading,
+        **options,
+    )
+    _print_neurons(result)
+    write(paths, result.plot, (result, result.to_dataframe()))
+
+
+def reliability(arguments: Namespace) -> None:
+    """Test whether each neuron follows the event."""
+    paths, options = _paths(arguments, "reliability"), analysis_options(arguments)
+    window, baseline = arguments.window, arguments.baseline
+    if window and baseline is not None and window[0] < window[1]:  # Cut trials that hold both.
+        edges = [*window, baseline, baseline + window[1] - window[0]]
+        arguments.window = [min(edges), max(edges)]
+    trials, reading = load_trials(arguments)
+    result = reliability_test(
+        trials,
+        baseline=seconds(baseline),
+        window=seconds(window),
+        align=reading["align"],
+        neurons=reading.get("neurons"),
+        checkpoint=arguments.checkpoint,
+        **options,
+    )
+    _print_neurons(result)
+    write(paths, result.plot, (result, result.to_dataframe()))
+
+
+COMMANDS = {
+    each.__name__: each for each in (demo, analyze, screen, population, factors, reliability)
+}
+
+
+def _print_neurons(result: Report) -> None:
+    """The summary of a result with a row for each neuron, unless all of them failed."""
+    errors = result.dataset["error"].to_series()
+    if (errors != "").all():
+        neuron, error = next(iter(errors.items()))
+        raise ValueError(f"Every neuron failed, so nothing was written. For {neuron!r}: {error}")
+    print(result)
 
 
 def _paths(arguments: Namespace, kind: str) -> Paths:

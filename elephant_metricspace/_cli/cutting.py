@@ -86,7 +86,8 @@ def _end_to_end(arguments: Namespace, block: neo.Block) -> neo.Event:
 
 
 def _table_events(arguments: Namespace) -> neo.Event:
-    by_default = None if arguments.files_are in ("stimulus", "trial") else "label"
+    is_optional = arguments.files_are in ("stimulus", "trial") or not arguments.needs_labels
+    by_default = None if is_optional else "label"
     label = None if arguments.label_values else (arguments.label_column or [by_default])[0]
     shares_sheet = not arguments.spike_column
     try:
@@ -102,9 +103,10 @@ def _table_events(arguments: Namespace) -> neo.Event:
     except ValueError as error:
         if getattr(error, "needs", "") == "sheet":
             raise ValueError(f"{error} For the events' table, that is --event-sheet.") from None
-        if arguments.time_column and arguments.label_column:
+        if arguments.time_column and (arguments.label_column or not arguments.needs_labels):
             raise
-        raise ValueError(f"{error} Name columns with --time-column and --label-column.") from None
+        flags = "--time-column and --label-column" if arguments.needs_labels else "--time-column"
+        raise ValueError(f"{error} Name columns with {flags}.") from None
 
 
 def annotation_names(given: list[str] | None, known: Iterable[str]) -> Any:

@@ -11,17 +11,15 @@ _TRUTHS = {"true": True, "false": False}
 
 def analysis_options(arguments: Namespace) -> dict[str, Any]:
     """The options that do not depend on the recording."""
-    check_choice(arguments.metric, "--metric", METRICS)
     if arguments.jobs == 0:
         raise ValueError("--jobs must not be 0. Pass 1 for one thread, or leave it out for all.")
-    options = {
-        "metric": arguments.metric,
-        "parameters": _parameters(arguments.grid, arguments.metric),
-        "n_shuffles": arguments.shuffles,
-        "null": arguments.null,
-        "seed": arguments.seed,
-        "n_jobs": arguments.jobs,
-    }
+    options = {"n_shuffles": arguments.shuffles, "seed": arguments.seed, "n_jobs": arguments.jobs}
+    if "null" in arguments:
+        options["null"] = arguments.null
+    if "metric" in arguments:
+        check_choice(arguments.metric, "--metric", METRICS)
+        options["metric"] = arguments.metric
+        options["parameters"] = _parameters(arguments.grid, arguments.metric)
     if "rule" not in arguments:
         return options
     return options | {

@@ -85,11 +85,13 @@ def _trials(arguments: Namespace, block: neo.Block) -> tuple[TrialTable, dict[st
     options: dict[str, Any] = {"align": arguments.align}
     if cuts(arguments) or len(block.segments) == 1:
         table = cut(arguments, block, neurons, where)
-        _require_labels(table.segment_annotations(), "events")
+        if arguments.needs_labels:
+            _require_labels(table.segment_annotations(), "events")
     else:
         _annotate(block.segments, _trial_notes(arguments))
         table = read_trials(block)
-        if not (labels := annotation_names(arguments.label_column, table.annotations()[0])):
+        labels = annotation_names(arguments.label_column, table.annotations()[0])
+        if arguments.needs_labels and not labels:
             _require_labels(table.annotations(), "trials")
         if where:
             table = table.take(np.flatnonzero(choose_trials(where, table.annotations())))
@@ -128,9 +130,9 @@ def _trial_notes(arguments: Namespace) -> dict[str, Sequence[Mapping[str, Any]]]
     notes: dict[str, Sequence[Mapping[str, Any]]] = {}
     is_read = arguments.trial_columns and arguments.files_are != "trial"  # By the table's reader.
     if arguments.trial_table and not is_read:
-        if not arguments.label_column:
+        if arguments.needs_labels and not arguments.label_column:
             raise ValueError("--trial-table needs --labels, to name its column with the stimulus.")
-        columns = {name: name for name in arguments.label_column}
+        columns = {name: name for name in arguments.label_column or ()}
         notes["--trial-table"] = listed_trials(arguments.trial_table, columns, arguments.encoding)
     if arguments.label_values:
         notes["--label-values"] = [{"stimulus": label} for label in arguments.label_values]

@@ -8,6 +8,7 @@ _SAME = {
     *("exponent", "label_column", "labels", "neuron_column", "neurons", "reader", "sampling_rate"),
     *("seed", "sheet", "sizes", "step", "t_start", "t_stop", "trial_columns", "trim_neurons"),
     *("counts", "trains", "variable", "where", "width", "window"),
+    *("baseline", "covariates", "factors"),
 }
 _RENAMED = {
     "cut_trials": "--events or --event-table",

@@ -41,6 +41,8 @@ MAKERS = {
     "population": lambda: ems.decode_population(trials(2), n_folds=2, **GRID),
     "conditions": lambda: ems.compare_conditions(trials(2), [0, 1] * 9, **GRID),
     "association test": lambda: ems.association_test(trials(), "speed", **GRID),
+    "factor test": lambda: ems.factor_test(trials(2), "stimulus", covariates="speed", **OPTIONS),
+    "reliability test": lambda: ems.reliability_test(trials(2), **OPTIONS),
 }
 BARE = {
     "pairwise": lambda: analysis().pairwise(),
@@ -69,7 +71,7 @@ def test_it_prints_its_seed_and_the_notes_on_its_design(kind):
         assert "12345" in text
         if kind != "separation test":  # It is given no trials.
             assert "no noise correlations" in text
-            assert "slow drift" in text
+            assert ("slow drift" in text) == (kind != "reliability test")  # It has no labels.
 
 
 @each_kind

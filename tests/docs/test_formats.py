@@ -26,6 +26,8 @@ RESULTS = {
     "A population": lambda: ems.decode_population(TRIALS, n_folds=2, **OPTIONS),
     "Two conditions": lambda: ems.compare_conditions(TRIALS, [0, 1] * 10, [0] * 10 + [1] * 10),
     "An association test": lambda: ems.association_test(TRIALS, "stimulus", **OPTIONS),
+    "A factor test": lambda: ems.factor_test(TRIALS, "stimulus", **OPTIONS),
+    "A reliability test": lambda: ems.reliability_test(TRIALS, **OPTIONS),
 }
 
 

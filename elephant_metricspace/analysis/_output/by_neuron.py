@@ -29,6 +29,8 @@ def found(table: pd.DataFrame, column: str, strength: str) -> str:
 
 def describe_model_test(table: pd.DataFrame, strength: str, settings: Settings) -> str:
     """The answer of the linear model: for one neuron with its p, and for several by their names."""
+    if n_draws(settings, model=True) and table["p_value"].isna().all():
+        return "not tested"
     if len(table) == 1 or not n_draws(settings, model=True):
         return describe_test(table["p_value"].iloc[0], settings, "linear model", model=True)
     return f"in {found(table, 'p_adjusted', strength)}"
@@ -45,7 +47,7 @@ def describe_time_scales(table: pd.DataFrame, taus: Any) -> str:
 
 def describe_neurons(table: pd.DataFrame, settings: Settings) -> list[Row]:
     """How the linear model's tests were adjusted, and which neurons were silent or failed."""
-    if len(table) == 1:
+    if len(table) == 1 and not table["error"].iloc[0]:
         [only] = table.itertuples()
         return [("Spikes", f"{only.n_spikes:.0f} from neuron {only.neuron!r}")]
     rows = []

@@ -102,7 +102,8 @@ class FactorTest(Report):
             )
         if angles := settings["angles"]:
             notes.append(f"{listing(angles)} counts as an angle, by its cosine and sine")
-        return notes + by_neuron.too_few_shuffles(effects.count().max(), settings, model=True)
+        n_tests = int(self.dataset["effect"].count("neuron").max())
+        return notes + by_neuron.too_few_shuffles(n_tests, settings, model=True)
 
 
 def factor_test(

@@ -30,7 +30,8 @@ def lay_out(
             dimensions = output.dimensions_on(tuple(grid.axes), plan.sizes)
             if not records and PARTS in output.dimensions:  # No record shows the shape.
                 shape = [*plan.sizes.values(), *(grid.shape if GRID in output.dimensions else ())]
-                values = np.full(shape + [0] * (len(dimensions) - len(shape)), output.blank)
+                shape += [len(variables.get(each, ())) for each in dimensions[len(shape) :]]
+                values = np.full(shape, output.blank)
             variables[name] = xr.Variable(dimensions, values, output.attributes)
         if output.adjusted and plan.neurons:
             own = variables[name]

@@ -41,8 +41,21 @@ def conditions(**options):
     return ems.compare_conditions(trials, [0, 1] * 9, match_rates=True, **SETTINGS | options)
 
 
+def factors(**options):
+    trials, options = experiment(n_neurons=4), {"n_shuffles": 39, "seed": 0} | options
+    return ems.factor_test(trials, ["stimulus", "run"], **options)
+
+
+def reliability(**options):
+    windows = {"window": [0.5, 1] * pq.s, "baseline": 0 * pq.s, "n_shuffles": 39, "seed": 0}
+    return ems.reliability_test(experiment(n_neurons=4), **windows | options)
+
+
 # Each has four parts.
-QUESTIONS = {each.__name__: each for each in (time_course, population, screen, conditions)}
+QUESTIONS = {
+    each.__name__: each
+    for each in (time_course, population, screen, conditions, factors, reliability)
+}
 each_question = pytest.mark.parametrize("ask", QUESTIONS.values(), ids=QUESTIONS)
 
 
