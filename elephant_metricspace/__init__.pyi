@@ -13,6 +13,7 @@ from .analysis import AnalysisResult as AnalysisResult
 from .analysis import AssociationTest as AssociationTest
 from .analysis import ConditionComparison as ConditionComparison
 from .analysis import FactorTest as FactorTest
+from .analysis import GroupComparison as GroupComparison
 from .analysis import MetricSpaceAnalysis as MetricSpaceAnalysis
 from .analysis import PopulationDecoding as PopulationDecoding
 from .analysis import ReliabilityTest as ReliabilityTest

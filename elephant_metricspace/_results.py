@@ -39,6 +39,12 @@ def settings_of(dataset: xr.Dataset) -> dict[str, Any]:
     return json.loads(dataset.attrs.get("settings", "{}"))
 
 
+def sessions_of(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The settings of each session, as if it had been analysed alone; none without sessions."""
+    shared = {name: value for name, value in settings.items() if name != "sessions"}
+    return {name: shared | own for name, own in settings.get("sessions", {}).items()}
+
+
 def labels_of(settings: Mapping[str, Any]) -> Labels:
     """The labels that a result's settings describe."""
     classes = tuple(map(_hashable, settings["classes"]))

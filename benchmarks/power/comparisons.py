@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import quantities as pq
+from scipy.stats import f_oneway
 
 import elephant_metricspace as ems
 
@@ -70,6 +72,39 @@ def _with_coverage(found: list[Measured]) -> dict[str, str]:
     return {name: f"{values.mean():.2f}" for name, values in stacked.items()}
 
 
+def _animals(n_neurons: Sequence[int], effect: float, within: bool = False) -> Experiment:
+    """A session for each animal. Its labels are each neuron's group.
+
+    Neurons fire at 10 and 10 + g Hz. The mean of g is 8, plus `effect` in the second group, and its
+    SD is 3 between animals and 2 within one. The group is the animal's, half of them each; or,
+    `within` sessions, a neuron's, with the second one commoner in animals with a large g.
+    """
+
+    def experiment(rng: Rng) -> tuple:
+        sessions, groups = {}, []
+        for animal, size in enumerate(n_neurons):
+            own, group = rng.normal(), np.full(size, 2 * animal >= len(n_neurons))
+            if within:
+                group = rng.random(size) < (0.75 if own > 0 else 0.25)
+            gains = (8 + 3 * own + effect * group + rng.normal(0, 2, size)).clip(0)
+            neurons = [codes.poisson(lambda t, c, g=g: 10 + g * c) for g in gains]
+            sessions[animal], _ = recorded(*neurons, sizes=_TWO_CLASSES)(rng)
+            groups += group.tolist()
+        return sessions, np.array(groups)
+
+    return experiment
+
+
+def _groups(sessions: Any, groups: np.ndarray, rng: Rng) -> Measured:
+    labels, settings = np.repeat([0, 1], _TWO_CLASSES), _SETTINGS | {"n_shuffles": 19}
+    screen = ems.screen_neurons(sessions, labels, metric="spike_count", seed=rng, **settings)
+    values = screen.table["corrected_peak"]
+    return {
+        "screen.compare": screen.compare(groups).p_value <= LEVEL,
+        "ANOVA over neurons": f_oneway(values[groups], values[~groups]).pvalue <= LEVEL,
+    }
+
+
 def _against_reference(trials: list, labels: np.ndarray, rng: Rng) -> Measured:
     settings = _SETTINGS | {"n_shuffles": 599}
     analysis = ems.MetricSpaceAnalysis(trials, labels, seed=rng, **settings)
@@ -82,6 +117,7 @@ def _against_reference(trials: list, labels: np.ndarray, rng: Rng) -> Measured:
 _PHASE = _apart(codes.phase(0.6))
 _RATES = _apart(codes.poisson(lambda t, c: 5 + 10 * c))
 _SPARSE = codes.poisson(lambda t, c: 0.3 + 0.5 * c)
+_TWO_CLASSES = (12, 8)
 _UNEQUAL = (40, 20, 12, 8)
 
 STUDIES = {
@@ -105,6 +141,18 @@ STUDIES = {
         _compare,
         300,
         _with_coverage,
+    ),
+    "groups": Study(
+        "Groups of neurons",
+        {
+            "Five animals a genotype, no effect": _animals([4] * 10, 0),
+            "The same, with 2 against 6 neurons": _animals([2] * 5 + [6] * 5, 0),
+            "Five animals a genotype, g + 6 Hz": _animals([4] * 10, 6),
+            "Areas within four sessions, no effect": _animals([10] * 4, 0, within=True),
+            "Areas within four sessions, g + 4 Hz": _animals([10] * 4, 4, within=True),
+        },
+        _groups,
+        200,
     ),
     "reference": Study(
         "Six classes against a reference",

@@ -55,6 +55,14 @@ class NeoTable(TrialTable):
         columns = range(len(self.neurons))
         return [_annotations(_first(row[column] for row in self.trains)) for column in columns]
 
+    def lasting_annotations(self) -> list[Annotations]:
+        found: list[Annotations] = []
+        for column, first in enumerate(self.neuron_annotations()):
+            trains = [row[column] for row in self.trains if row[column] is not None]
+            every = list(map(_annotations, trains)) if first else []
+            found.append({name: first[name] for name in first if _lasts(name, every)})
+        return found
+
     def spikes(self) -> Spikes:
         shape = self.n_trials, len(self.neurons)
         trains = [
@@ -92,6 +100,12 @@ def _is_segment(trial: Any) -> bool:
 
 def _annotations(holder: Any) -> Annotations:
     return getattr(holder, "annotations", {})
+
+
+def _lasts(name: str, annotations: list[Annotations]) -> bool:
+    """Values may be arrays or any object, which `==` cannot compare, so they go by their text."""
+    values = [each[name] for each in annotations if name in each]
+    return all(value is values[0] or str(value) == str(values[0]) for value in values)
 
 
 def _read_times(

@@ -73,6 +73,10 @@ class TrialTable(ABC):
     def neuron_annotations(self) -> list[Annotations]:
         """Each neuron's annotations: those of its first train."""
 
+    def lasting_annotations(self) -> list[Annotations]:
+        """Of those, the ones that belong to the neuron, and do not change from trial to trial."""
+        return self.neuron_annotations()
+
     @abstractmethod
     def spikes(self) -> Spikes:
         """Read the spike times. Every trial must have every neuron."""

@@ -12,6 +12,7 @@ from ._questions.separation import SeparationTest, separation_test
 from ._questions.surrogates import SurrogateTest
 from ._questions.time_course import TimeCourse
 from ._result.result import AnalysisResult
+from ._screen.groups import GroupComparison
 from ._screen.question import screen_neurons
 from ._screen.result import Screening
 
@@ -20,6 +21,7 @@ __all__ = [
     "AssociationTest",
     "ConditionComparison",
     "FactorTest",
+    "GroupComparison",
     "MetricSpaceAnalysis",
     "PopulationDecoding",
     "ReliabilityTest",

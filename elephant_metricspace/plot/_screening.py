@@ -8,7 +8,16 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .._results import LEVEL, dataset_of, labels_of, settings_of, timing_verdict, variable
+from .._input.labels import Labels
+from .._results import (
+    LEVEL,
+    dataset_of,
+    labels_of,
+    sessions_of,
+    settings_of,
+    timing_verdict,
+    variable,
+)
 from ._names import room_for, shortened
 from ._parameters import label_cells
 from ._spikes import stored_raster
@@ -74,22 +83,28 @@ def _beside_rasters(data: xr.Dataset) -> Axes | None:
         return None
     n_rows, n_columns = min(2, len(shown)), (len(shown) + 1) // 2
     width = 5.6 + room_for(data["neuron"].values.tolist()[:MOST_NAMES])
-    width += n_columns * (3.3 + room_for(labels_of(settings_of(data)).names))
+    labels = {index: _labels_of_neuron(data.sel(neuron=names[index])) for index in shown}
+    width += n_columns * (3.3 + max(room_for(each.names) for each in labels.values()))
     figure = new_figure((width, 6.4), "")
     grid = figure.add_gridspec(n_rows, 1 + n_columns, width_ratios=[1.5] + [1] * n_columns)
     rows = figure.add_subplot(grid[:, 0])
     for place, index in enumerate(shown):
         neuron = data.sel(neuron=names[index])
         axes = prepared(figure.add_subplot(grid[place // n_columns, 1 + place % n_columns]))
-        stored_raster(
-            axes, data, index, (float(neuron["extent_start"]), float(neuron["extent_stop"]))
-        )
+        extent = float(neuron["extent_start"]), float(neuron["extent_stop"])
+        stored_raster(axes, data, index, extent, labels=labels[index])
         p = float(neuron["separation_p_adjusted"])
         title = f"Neuron {shortened(names)[index]}"
         if not np.isnan(p):
             title += (",\n" if len(title) > 20 else ", ") + f"adjusted p = {p:.2g}"
         axes.set_title(title, loc="left", fontsize="small", **AS_TEXT)
     return rows
+
+
+def _labels_of_neuron(neuron: xr.Dataset) -> Labels:
+    settings = settings_of(neuron)
+    sessions = sessions_of(settings)
+    return labels_of(sessions[neuron["session"].item()] if sessions else settings)
 
 
 def _draw_rows(

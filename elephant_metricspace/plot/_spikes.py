@@ -65,14 +65,20 @@ def raster(
 
 
 def stored_raster(
-    axes: Axes, data: xr.Dataset, index: int, extent: Sequence[float], neurons: Sequence[str] = ()
+    axes: Axes,
+    data: xr.Dataset,
+    index: int,
+    extent: Sequence[float],
+    neurons: Sequence[str] = (),
+    labels: Labels | None = None,
 ) -> Axes:
-    """Draw one of the rasters that a result keeps."""
+    """Draw one of the rasters that a result keeps. With sessions, pass the `labels` of its own."""
     spikes = data[["spike_time", "spike_trial", "spike_neuron"]]
     times, trials, owners = (each.values[data["spike_raster"] == index] for each in spikes.values())
     recorded = np.flatnonzero(data["recorded"][index])
     trains = Trains.from_spikes(times, np.searchsorted(recorded, trials), owners, len(recorded))
-    return _draw_raster(axes, trains, labels_of(settings_of(data)).take(recorded), extent, neurons)
+    labels = labels or labels_of(settings_of(data))
+    return _draw_raster(axes, trains, labels.take(recorded), extent, neurons)
 
 
 def _draw_raster(

@@ -40,6 +40,9 @@ MAKERS = {
     "time course": lambda: analysis().time_course(0.5 * pq.s),
     "population": lambda: ems.decode_population(trials(2), n_folds=2, **GRID),
     "conditions": lambda: ems.compare_conditions(trials(2), [0, 1] * 9, **GRID),
+    "groups": lambda: ems.screen_neurons({"a": trials(2), "b": trials(2)}, **GRID).compare(
+        [0, 1] * 2
+    ),
     "association test": lambda: ems.association_test(trials(), "speed", **GRID),
     "factor test": lambda: ems.factor_test(trials(2), "stimulus", covariates="speed", **OPTIONS),
     "reliability test": lambda: ems.reliability_test(trials(2), **OPTIONS),

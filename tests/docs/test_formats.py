@@ -20,6 +20,9 @@ def analysis():
 RESULTS = {
     "An analysis": lambda: analysis().run(),
     "A screen": lambda: ems.screen_neurons(TRIALS, **OPTIONS),
+    "Groups": lambda: ems.screen_neurons(dict.fromkeys("abc", TRIALS), **OPTIONS).compare(
+        [0, 0, 1]
+    ),
     "A surrogate test": lambda: analysis().surrogate_test("count", 3),
     "A separation test": lambda: ems.separation_test(analysis().distances(), [0, 1] * 10),
     "A time course": lambda: analysis().time_course(0.5 * pq.s),
@@ -52,6 +55,6 @@ def test_all_that_is_saved_is_described(heading):
 
 
 def test_every_column_of_a_screen_is_described():
-    screen = RESULTS["A screen"]()
+    screen = ems.screen_neurons({"a": TRIALS}, surrogates=["exchange"], n_surrogates=2, **OPTIONS)
     assert set(screen.table) <= names_under("screening.md", "The table")
     assert set(screen.population) <= names_under("screening.md", "Averages over the neurons")

@@ -64,6 +64,8 @@ def count_neurons(table: pd.DataFrame, settings: Settings) -> list[Row]:
     silent = ((table["n_spikes"] == 0) & (table["error"] == "")).sum()
     counts = f"{len(table)}, of which {silent} silent and {len(failed)} failed"
     n_trials = settings.get("n_trials") or len(settings["trial_classes"])
+    if sessions := settings.get("sessions"):
+        n_trials = table["session"].map({name: own["n_trials"] for name, own in sessions.items()})
     if len(fewer := table["n_trials"][table["n_trials"] < n_trials]):
         least = int(fewer.min())
         counts += f"; {len(fewer)} neuron(s) have only some of the trials, at least {least}"

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -99,6 +99,21 @@ def describe_design(design: Design) -> dict[str, Any]:
         "trial_classes": labels.codes.tolist(),
         "class_names": list(labels.names),
         "class_order": list(labels.order),
+    }
+
+
+def describe_sessions(sessions: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """The description of each session's design, beside what a summary says of them all."""
+    designs = list(sessions.values())
+    least = [each["least_p_value"] for each in designs if each["least_p_value"] is not None]
+    return {
+        "n_trials": sum(each["n_trials"] for each in designs),
+        "trial_blocks": [code for each in designs for code in each["trial_blocks"] or ()] or None,
+        "n_draws": max(each["n_draws"] for each in designs),
+        "n_model_draws": max(each["n_model_draws"] for each in designs),
+        "stops_early": any(each["stops_early"] for each in designs),
+        "least_p_value": min(least, default=None),
+        "sessions": sessions,
     }
 
 

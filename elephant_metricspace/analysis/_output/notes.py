@@ -1,10 +1,12 @@
 """What about the trials themselves a reader of any result should know."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..._input.messages import listing, option
-from ..._results import LEVEL, n_draws
+from ..._results import LEVEL, n_draws, sessions_of
 from ...decoding._neighbours import ORDER_LEVEL
 
 Settings = Mapping[str, Any]
@@ -12,12 +14,27 @@ Settings = Mapping[str, Any]
 
 def notes_on_design(settings: Settings, takes_shifts: bool = True) -> list[str]:
     """Those on copies come first, since they spoil every number."""
+    if "sessions" in settings:
+        return _by_session(settings, takes_shifts)
     notes = [describe_copies(copies)] if (copies := settings.get("copied_trials")) else []
     notes += [*_drift(settings, takes_shifts), *_draws(settings)]
     if settings.get("pseudo_population"):
         notes.append("these neurons were not recorded together, so they have no noise correlations")
     if settings.get("n_spikes") == 0:
         notes.append("there are no spikes; check the window")
+    return notes
+
+
+def _by_session(settings: Settings, takes_shifts: bool) -> list[str]:
+    """A note that differs between sessions only in its numbers is given once."""
+    alike = defaultdict(list)
+    for name, own in sessions_of(settings).items():
+        for note in notes_on_design(own, takes_shifts):
+            alike[re.sub(r"\(.*?\)|[\d.]", "", note)].append((name, note))
+    notes = []
+    for (name, note), *others in alike.values():
+        likewise = f" (and likewise in {listing([x for x, _ in others], 8)})" if others else ""
+        notes.append(f"in session {name!r}{likewise}, {note}")
     return notes
 
 

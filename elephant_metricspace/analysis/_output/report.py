@@ -92,7 +92,10 @@ class Report(ABC):
         >>> result.to_dataframe().columns[:3].tolist()
         ['cost_factor', 'information', 'chance']
         """
-        return self._table()
+        table = self._table()
+        if "neuron_name" in table and "sessions" in self.settings:  # The column tells them apart.
+            table["neuron"] = table.pop("neuron_name")
+        return table
 
     def plot(self) -> "Figure":
         """Draw the result. The description of its class says what the picture shows.

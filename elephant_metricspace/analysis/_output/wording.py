@@ -42,6 +42,10 @@ def describe_extent(settings: Mapping[str, Any]) -> str:
 
 def describe_trials(settings: Mapping[str, Any]) -> str:
     """The number of trials and classes, and the window."""
+    if "sessions" in settings:
+        counts = sorted(each["n_trials"] for each in settings["sessions"].values())
+        uneven = f" of {counts[0]} to {counts[-1]}" if counts[0] < counts[-1] else ""
+        return f"{sum(counts)} in {len(counts)} session(s){uneven}{describe_extent(settings)}"
     if "trial_classes" not in settings:
         blocks = (
             f" in {len(set(settings['trial_blocks']))} blocks" if settings["trial_blocks"] else ""

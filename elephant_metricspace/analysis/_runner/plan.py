@@ -1,8 +1,9 @@
 """Where a question is repeated: for each neuron, in each window, both or neither."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,19 +18,23 @@ from ..._input.windows import Window
 from .._engine.design import Design
 from .._engine.problem import Problem, read_problem
 from .._engine.settings import Settings
-from .._output.description import describe_design, describe_settings, describe_time
+from .._output.description import (
+    describe_design,
+    describe_sessions,
+    describe_settings,
+    describe_time,
+)
 from .._output.notes import describe_copies
+from .sessions import Experiment, in_session
 from .windows import Windows
+
+__all__ = ["Experiment", "Neurons", "Part", "Plan", "Source", "make_plan"]
+
+#: What a question is asked of. A mapping holds sessions by their names.
+Source = Problem | Experiment | Mapping[str, Experiment]
 
 # The share of recordings without copies that may be said to hold some.
 _FALSE_COPIES = 1e-4
-
-
-class Experiment(NamedTuple):
-    """Trials whose spikes are still to be read, so that each neuron can be read on its own."""
-
-    table: TrialTable
-    design: Design
 
 
 class Neurons(NamedTuple):
@@ -54,12 +59,19 @@ class Part(NamedTuple):
 class Plan:
     """The parts of a question's work. Their positions count through neurons, then windows."""
 
-    design: Design
+    design: Design  # With sessions, that of the first. Each problem has its own.
     #: The only problem, or for each neuron its problem or the error that prevented one.
     problems: Sequence[Problem | Exception]
     neurons: tuple[str, ...] | None = None
     independent: bool = False
     windows: Windows | None = None
+    #: The plans of the sessions whose neurons follow one another here, if there are sessions.
+    sessions: Mapping[str, "Plan"] = field(default_factory=dict)
+
+    @property
+    def designs(self) -> list[Design]:
+        """That of each session, or the only one."""
+        return [each.design for each in self.sessions.values()] or [self.design]
 
     @property
     def settings(self) -> Settings:
@@ -108,14 +120,22 @@ class Plan:
 
     def warn_of_copies(self) -> None:
         """The note in a summary is not enough, since a program may only read the p-value."""
-        if self.copied_trials:
+        for name, plan in self.sessions.items():
+            if plan.copied_trials:
+                warn(f"In session {name!r}, {describe_copies(plan.copied_trials)}.")
+        if not self.sessions and self.copied_trials:
             warn(describe_copies(self.copied_trials) + ".")
 
     def coordinates(self) -> dict[str, xr.Variable]:
-        """The neurons' names and the windows' edges."""
+        """The neurons' names and sessions, and the windows' edges."""
         found = {}
         if self.neurons:
             found["neuron"] = xr.Variable("neuron", list(self.neurons))
+        if self.sessions:
+            sessions, names = zip(*_members(self.sessions), strict=True)
+            found["session"] = xr.Variable("neuron", list(sessions))
+            if names != self.neurons:
+                found["neuron_name"] = xr.Variable("neuron", list(names))
         for name, times in zip(("start", "stop"), zip(*self.edges, strict=True), strict=False):
             found[name] = xr.Variable("stop", list(times), {"units": "s"})
         return found
@@ -123,16 +143,24 @@ class Plan:
     def describe(self) -> dict[str, Any]:
         """The settings of a result: the options, and what was found out about the trials."""
         problems = list(self.readable.values())
-        described = describe_settings(self.settings) | describe_design(self.design)
+        described = describe_settings(self.settings) | self._describe_trials()
         described |= describe_time(problems) | (self.windows.describe() if self.windows else {})
-        described["copied_trials"] = self.copied_trials
         if self.neurons is None:
             responses = problems[0].responses
             described |= {"neurons": responses.neurons, "n_spikes": len(responses.trains.times)}
         return described
 
+    def _describe_trials(self) -> dict[str, Any]:
+        if self.sessions:
+            return describe_sessions(
+                {x: own._describe_trials() for x, own in self.sessions.items()}
+            )
+        return describe_design(self.design) | {"copied_trials": self.copied_trials}
+
     def with_settings(self, settings: Settings) -> "Plan":
         """The same parts. Those that shared a design, and so its shuffles, still do."""
+        if self.sessions:
+            return _joined({x: own.with_settings(settings) for x, own in self.sessions.items()})
         design = self.design.with_settings(settings)
 
         def moved(problem: Problem) -> Problem:
@@ -145,8 +173,14 @@ class Plan:
         return replace(self, design=design, problems=problems)
 
 
-def make_plan(source: Problem | Experiment, over: Sequence[Neurons | Windows] = ()) -> Plan:
-    """Read the spikes. To go over neurons, the source must be an `Experiment`."""
+def make_plan(source: Source, over: Sequence[Neurons | Windows] = ()) -> Plan:
+    """Read the spikes. To go over neurons, the source must be an `Experiment`, or several."""
+    if isinstance(source, Mapping):
+        plans = {}
+        for name in steps(list(source)):
+            with in_session(name):
+                plans[name] = make_plan(source[name], over)
+        return _joined(plans)
     neurons = next((each for each in over if isinstance(each, Neurons)), None)
     windows = next((each for each in over if isinstance(each, Windows)), None)
     if neurons is None:
@@ -161,6 +195,24 @@ def make_plan(source: Problem | Experiment, over: Sequence[Neurons | Windows] = 
     if len(errors) == len(problems):  # Then the fault is in the call, not in a neuron.
         raise errors[0]
     return Plan(design, problems, table.neurons, neurons.independent, windows)
+
+
+def _members(sessions: Mapping[str, Plan]) -> list[tuple[str, str]]:
+    """Each neuron's session, and its name there."""
+    return [(session, name) for session, plan in sessions.items() for name in plan.neurons or ()]
+
+
+def _joined(sessions: Mapping[str, Plan]) -> Plan:
+    """The neurons of all sessions. If any two share a name, all are named after their session."""
+    members = _members(sessions)
+    names = tuple(name for _, name in members)
+    if len(set(names)) < len(names):
+        names = tuple(map("/".join, members))
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"Two neurons would both be called {twice[0]!r}. Rename a session.")
+    problems = [problem for plan in sessions.values() for problem in plan.problems]
+    first = next(iter(sessions.values()))
+    return replace(first, problems=problems, neurons=names, sessions=sessions)
 
 
 def _read_where_recorded(table: TrialTable, design: Design) -> Problem | Exception:

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 
 from ..._core.runtime.threads import job, portion, report, thread_count
 from ..._input.memory import fitting, require_memory
-from .._engine.problem import Problem
 from .._engine.settings import N_CALIBRATING
 from .._engine.sweep import sweep_bytes
 from .._output.storage import PathLike
 from .checkpoint import Checkpoint, open_checkpoint
 from .executors import completed
 from .layout import check_names, lay_out, reason
-from .plan import Experiment, Neurons, Part, Plan, make_plan
+from .plan import Neurons, Part, Plan, Source, make_plan
 from .question import Question, Record, Records, Result
 from .recheck import recheck
 from .tenfold import next_round, of_round
@@ -32,7 +31,7 @@ class _Task(NamedTuple):
 
 def run(
     question: Question[Result],
-    source: Problem | Experiment,
+    source: Source,
     *,
     over: Sequence[Neurons | Windows] = (),
     executor: Any = None,
@@ -68,7 +67,8 @@ def _parts_at_once(question: Question[Any], plan: Plan) -> int:
     problem = max(plan.readable.values(), key=lambda each: each.responses.n_trials)
     size, n_points = problem.responses.n_trials, math.prod(problem.grid.shape)
     n_shuffles, copies = plan.settings.n_shuffles, question.COPIES + problem.measure.n_copies
-    kept = 16 * plan.size * question.record_size(problem) + 16 * n_shuffles * size
+    n_trials = sum(design.n_trials for design in plan.designs)
+    kept = 16 * plan.size * question.record_size(problem) + 16 * n_shuffles * n_trials
     scores = 64 * n_points * n_shuffles
     parts = f" in {plan.size} parts" if plan.size > 1 else ""
     require_memory(

@@ -40,7 +40,8 @@ def first_round(question: Question[Any], plan: Plan, record: Record) -> Record:
 def next_round(question: Question[Any], plan: Plan, records: Records) -> tuple[Plan, list[int]]:
     """The plan with more draws, and the neurons that need them; none if all are done."""
     outputs, size = _adjusted(question), plan.settings.n_shuffles - N_CALIBRATING
-    if not (plan.settings.auto and plan.design.draws.sequential and plan.independent and records):
+    sequential = any(design.draws.sequential for design in plan.designs)
+    if not (sequential and plan.independent and records):
         return plan, []
     p_values = {name: stack(plan, records, f"{name} of {size}") for name in outputs}
     while (larger := min(10 * size, _MOST_PER_NEURON * plan.size)) > size:

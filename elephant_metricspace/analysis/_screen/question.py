@@ -1,12 +1,20 @@
 """Analyses every neuron of a recording on its own."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from ..._input.trials import TrialsLike, read_trials
+from ..._core.runtime.threads import portion, steps
+from ..._input.messages import check_choice
+from ..._input.parameters import count
+from ..._input.trials import TrialsLike
+from ..._results import own_name
+from ..._surrogates import KINDS
+from ...decoding._resampling import peaks
 from ...metrics._table import COUNT
 from .._engine.design import read_design
 from .._engine.measure import Measure, read_measure
@@ -16,14 +24,18 @@ from .._engine.settings import read_options
 from .._engine.statistic import Statistic, compute
 from .._output.rasters import raster_variables
 from .._output.storage import PathLike
-from .._runner.plan import Experiment, Neurons, Plan
+from .._questions.surrogates import Surrogates
+from .._runner.plan import Neurons, Plan
 from .._runner.question import Question, Record, Records, stack
 from .._runner.run import run
+from .._runner.sessions import read_experiments
 from .._statistics import STATISTICS
 from .._statistics.information import Information
 from .._statistics.separation import Separation
 from .._statistics.shape import Shape
+from . import annotations
 from .result import Screening
+from .summary import surrogate_columns
 
 _N_RASTERS = 4
 
@@ -32,6 +44,8 @@ def screen_neurons(
     trials: TrialsLike,
     labels: Any = "stimulus",
     *,
+    surrogates: Sequence[str] = (),
+    n_surrogates: int = 100,
     executor: Any = None,
     checkpoint: PathLike | None = None,
     **settings: Any,
@@ -44,7 +58,13 @@ def screen_neurons(
     Parameters
     ----------
     trials, labels
-        As in `MetricSpaceAnalysis`.
+        As in `MetricSpaceAnalysis`. `trials` may also map the name of each session to its trials,
+        which are shuffled within the session. `labels`, ``blocks`` and ``neurons`` may then map
+        those names to each session's own. The false discovery rate is over all neurons.
+    surrogates : sequence of {"poisson", "exchange", "count"}
+        The kinds of `MetricSpaceAnalysis.surrogate_test` to run for each neuron too.
+    n_surrogates : int
+        How many of each kind. Each needs all distances anew.
     executor : concurrent.futures.Executor, dask Client or elephant.parallel executor, optional
         Where to run the neurons, each on one thread. By default they run on threads here.
     checkpoint : path-like, optional
@@ -76,17 +96,28 @@ def screen_neurons(
     """
     shared, neurons, blocks, n_jobs, progress = read_options("screen_neurons", settings)
     shared.measure.require_one_neuron("A screen")
-    table = read_trials(trials)
-    design = read_design(table, labels, blocks, shared)
+    tests = _surrogate_tests(surrogates, n_surrogates)
+    design = partial(read_design, settings=shared)
+    source = read_experiments(trials, neurons, design, labels=labels, blocks=blocks)
+    experiments = source.values() if isinstance(source, Mapping) else [source]
+    described = [text for each in experiments for text in annotations.encoded(each.table)]
     return run(
-        Screen(_comparisons(shared.measure)),
-        Experiment(table.select(neurons), design),
+        Screen(_comparisons(shared.measure), tests, annotations=described),
+        source,
         over=[Neurons()],
         executor=executor,
         checkpoint=checkpoint,
         n_jobs=n_jobs,
         progress=progress,
     )
+
+
+def _surrogate_tests(kinds: Any, n_surrogates: int) -> dict[str, Surrogates]:
+    several = isinstance(kinds, Iterable) and not isinstance(kinds, str)
+    kinds = list(kinds) if several else [] if kinds is None else [kinds]
+    for kind in kinds:
+        check_choice(kind, "surrogates", KINDS)
+    return {kind: Surrogates(kind, count(n_surrogates, "n_surrogates")) for kind in kinds}
 
 
 class _Comparison(NamedTuple):
@@ -129,22 +160,41 @@ def _comparisons(main: Measure) -> list[_Comparison]:
     return found
 
 
+@dataclass
 class Screen(Question[Screening]):
     """An analysis by the chosen metric, and the information by simpler ones."""
 
+    comparisons: list[_Comparison]
+    surrogates: dict[str, Surrogates] = field(default_factory=dict)
+    known: Record | None = None
+    annotations: Sequence[str] = ()  # Of each neuron. They do not go to the workers.
+
     RESULT = Screening
 
-    def __init__(self, comparisons: list[_Comparison], known: Record | None = None) -> None:
-        self.comparisons, self.known = comparisons, known
+    def options(self) -> dict[str, Any]:
+        """The surrogates, if there are any."""
+        if not self.surrogates:
+            return {}
+        size = next(iter(self.surrogates.values())).size
+        return {"surrogates": list(self.surrogates), "n_surrogates": size}
 
     def compute(self, problem: Problem) -> Record:
         """Each metric's outputs, under its prefix."""
         record: dict[str, Any] = {}
-        for each in self.comparisons:
-            if each.applies_to(problem):
-                problem = problem.with_measure(each.measure)
-                values = compute(problem, each.statistics, self.known)
-                record |= {each.prefix + name: values[name] for name in each.outputs}
+        share = 0.8 if self.surrogates else 0.0
+        with portion(0.0, share):
+            for kind in steps(list(self.surrogates)):
+                test, (peak, p_value) = (
+                    self.surrogates[kind].compute(problem),
+                    surrogate_columns(kind),
+                )
+                record |= {peak: peaks(test["information"]).mean(), p_value: test["p_value"]}
+        with portion(share, 1.0):
+            for each in self.comparisons:
+                if each.applies_to(problem):
+                    problem = problem.with_measure(each.measure)
+                    values = compute(problem, each.statistics, self.known)
+                    record |= {each.prefix + name: values[name] for name in each.outputs}
         return record
 
     def pending(self, plan: Plan, records: Records) -> Mapping[int, "Screen"]:
@@ -153,7 +203,7 @@ class Screen(Question[Screening]):
         for position, problem in plan.readable.items():
             lacking = [each.lacking_in(records.get(position, {})) for each in self.comparisons]
             if needed := [each for each in lacking if each.statistics and each.applies_to(problem)]:
-                found[position] = Screen(needed, records.get(position))
+                found[position] = Screen(needed, self.surrogates, records.get(position))
         return found
 
     def for_more_draws(self) -> "Screen":
@@ -169,8 +219,16 @@ class Screen(Question[Screening]):
                 found |= {each.prefix + name: values for name, values in variables.items()}
         ranked = np.lexsort([-found["peak"].values, -found["separation_score"].values])
         strongest = [index for index in ranked.tolist() if index in records][:_N_RASTERS]
-        found |= raster_variables([plan.readable[i] for i in strongest], plan.design.n_trials)
+        n_trials = max(design.n_trials for design in plan.designs)
+        found |= raster_variables([plan.readable[i] for i in strongest], n_trials)
         found["raster_neuron"] = xr.Variable("raster", np.array(plan.neurons)[strongest])
+        parameters = plan.settings.measure.grid.coordinates()
+        for peak, p_value in map(surrogate_columns, self.surrogates):
+            for name, units in ((peak, {"units": "bit"}), (p_value, {})):
+                values = stack(plan, records, name)
+                found[own_name(name, parameters)] = xr.Variable("neuron", values, units)
+        if any(text != "{}" for text in self.annotations):
+            found[own_name("annotations", parameters)] = xr.Variable("neuron", self.annotations)
         return found
 
 

@@ -1,19 +1,21 @@
 """What a screen of neurons found."""
 
-from typing import TYPE_CHECKING, ClassVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._results import LEVEL, variable
+from ..._results import LEVEL, own_name, parameters_of, variable
 from ...metrics._table import COUNT, METRICS
 from .._engine.grid import precision_rates, with_units
 from .._output.accessors import array
 from .._output.report import Report, Rows
 from .._output.storage import PathLike, write_csv
 from .._statistics import OUTPUTS
-from .summary import answers, notes
+from . import annotations
+from .groups import GroupComparison, compare_groups
+from .summary import answers, notes, surrogate_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,9 +49,13 @@ class Screening(Report):
         s. Both p-values allow for the number of neurons
         (Benjamini & Hochberg 1995). ``peak``, ``corrected_peak``, ``best_`` with each
         parameter (in Hz or s), ``p_value`` and ``p_adjusted`` are those of H. ``error`` is empty
-        unless the neuron failed. The manual's page on screening has every column.
+        unless the neuron failed. Any surrogate tests, the ``session`` and the neurons' annotations
+        come last. The manual's page on screening has every column.
         """
-        data = self.dataset
+        return self.to_dataframe()
+
+    def _table(self) -> pd.DataFrame:
+        data, settings = self.dataset, self.settings
         names = ["neuron", "n_trials", "n_spikes", "count_information", "peak", "corrected_peak"]
         names += [f"best_{name}" for name in data["information"].dims[1:]]
         names += ["p_value", "p_adjusted", "peak_accuracy", "below_guessing", "count_p_value"]
@@ -60,8 +66,14 @@ class Screening(Report):
                 if output.since == since and not output.dimensions:
                     names += [name, output.adjusted] if output.adjusted else [name]
             names += ["extent_start", "extent_stop"]
+        names += [x for kind in settings.get("surrogates", ()) for x in surrogate_columns(kind)]
+        if "sessions" in settings:
+            names += ["session", "neuron_name"]
         present = [name for name in dict.fromkeys(names) if name in data]
-        return pd.DataFrame({name: variable(data, name).values.tolist() for name in present})
+        table = pd.DataFrame({name: variable(data, name).values.tolist() for name in present})
+        if own_name("annotations", parameters_of(data)) not in data:
+            return table
+        return table.join(annotations.columns(variable(data, "annotations").values, names))
 
     @property
     def population(self) -> pd.DataFrame:
@@ -81,6 +93,45 @@ class Screening(Report):
             name: _population(done, key) for key, name in metrics.items() if f"{key}peak" in done
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
+
+    def compare(
+        self, by: Any, *, value: str = "corrected_peak", n_shuffles: int | str = "auto"
+    ) -> GroupComparison:
+        """Test whether groups of neurons differ, such as those of two areas or genotypes.
+
+        The statistic is the one-way F ratio, so the p-value is two-sided. Groups are permuted among
+        the neurons of each session, after taking off the session's mean. If each session lies in
+        one group, as an animal's genotype does, whole sessions are permuted, by their means.
+
+        Parameters
+        ----------
+        by : str, mapping or sequence
+            A column of `table`, such as an annotation of the neurons; a mapping from each session
+            to its group; or a group for each row. Neurons without a group are left out.
+        value : str
+            The column to compare. Neurons for which it is NaN are left out.
+        n_shuffles : int or "auto"
+            The number of permutations, which go by the screen's seed. "auto" takes all if there
+            are at most 1100.
+
+        Returns
+        -------
+        GroupComparison
+            With the ``p_value``, and a table of the groups.
+
+        Examples
+        --------
+        >>> import elephant_metricspace as ems
+        >>> sessions = {
+        ...     mouse: ems.simulate.phase_discrimination(n_trials=5, modulation=depth, seed=mouse)
+        ...     for mouse, depth in enumerate([0.1] * 4 + [0.9] * 4)
+        ... }
+        >>> screen = ems.screen_neurons(sessions, n_shuffles=99, seed=0)
+        >>> genotypes = dict(enumerate(["mutant"] * 4 + ["wild"] * 4))
+        >>> round(screen.compare(genotypes).p_value, 3)
+        0.029
+        """
+        return compare_groups(self._table(), self.settings, by, value, n_shuffles)
 
     def plot(self, *, axes: "Axes | None" = None) -> "Axes":  # type: ignore[override]
         """Draw all neurons' curves, beside the rasters of the strongest.
@@ -118,17 +169,14 @@ class Screening(Report):
         """
         write_csv(self.table, path)
 
-    def _table(self) -> pd.DataFrame:
-        return self.table
-
     def _draw(self) -> "Figure":
         return cast("Figure", self.plot().figure)
 
     def _answers(self) -> Rows:
-        return answers(self.table, self.population, self.settings)
+        return answers(self._table(), self.population, self.settings)
 
     def _notes(self) -> list[str]:
-        return notes(self.table, self.settings)
+        return notes(self._table(), self.settings)
 
 
 def _population(data: xr.Dataset, prefix: str) -> dict[str, float]:

@@ -20,6 +20,7 @@ def answers(table: pd.DataFrame, population: pd.DataFrame, settings: dict[str, A
         draws = f"{most}{n_draws(settings)} {name_draws(settings)}"
         rows += [*_findings(table), _information(population)]
         rows += [("Tests", f"at a false discovery rate of {LEVEL:.0%}; {draws}")]
+    rows += [_surrogates(table, kind, settings) for kind in settings.get("surrogates", ())]
     return rows + by_neuron.count_neurons(table, settings)
 
 
@@ -65,3 +66,21 @@ def _information(population: pd.DataFrame) -> Row:
         f"{bits:.3f} by {str(name).rpartition('.')[2]}" for name, bits in means.items()
     )
     return "Information", f"mean peak above chance, in bits: {text}"
+
+
+def surrogate_columns(kind: str) -> tuple[str, str]:
+    """The names of the surrogates' mean peak and of their p. ``count_`` is the spike count's."""
+    prefix = "count_surrogate" if kind == "count" else kind
+    return f"{prefix}_peak", f"{prefix}_p_value"
+
+
+def _surrogates(table: pd.DataFrame, kind: str, settings: dict[str, Any]) -> Row:
+    peak, p_value = surrogate_columns(kind)
+    text = (
+        f"the mean peak is {table['peak'].mean():.3f} bits, against {table[peak].mean():.3f} for "
+        f"{settings['n_surrogates']} {kind} surrogates. It is higher at an unadjusted p of {LEVEL} "
+        f"in {by_neuron.found(table, p_value, 'peak')}"
+    )
+    if settings["null"] != "shuffle":
+        text += ". Surrogates take the trials for independent, whatever the null"
+    return "Surrogates", text

@@ -36,6 +36,11 @@ def screen(**options):
     return ems.screen_neurons(experiment(n_neurons=4), **SETTINGS | options)
 
 
+def sessions(**options):
+    trials = {"a": experiment(n_neurons=3), "b": experiment(4, n_classes=2)}
+    return ems.screen_neurons(trials, surrogates=["exchange"], n_surrogates=2, **SETTINGS | options)
+
+
 def conditions(**options):
     trials = experiment(n_neurons=4)
     return ems.compare_conditions(trials, [0, 1] * 9, match_rates=True, **SETTINGS | options)
@@ -54,7 +59,7 @@ def reliability(**options):
 # Each has four parts.
 QUESTIONS = {
     each.__name__: each
-    for each in (time_course, population, screen, conditions, factors, reliability)
+    for each in (time_course, population, screen, sessions, conditions, factors, reliability)
 }
 each_question = pytest.mark.parametrize("ask", QUESTIONS.values(), ids=QUESTIONS)
 
