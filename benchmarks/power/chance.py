@@ -26,9 +26,11 @@ def wandering(rng: Rng, size: int) -> Floats:
 
 
 def in_runs(rng: Rng, size: int = 100) -> np.ndarray:
-    """Two classes that take turns, in runs of 5 to 15 trials."""
-    turns = np.repeat(np.arange(size), rng.integers(5, 16, size))
-    return turns[(start := rng.integers(40)) : start + size] % 2
+    """Runs of 5 to 15 trials, each of either class. No class has under a quarter of the trials."""
+    while True:
+        runs = np.repeat(rng.integers(2, size=size), rng.integers(5, 16, size))
+        if 0.25 <= (labels := runs[(start := rng.integers(40)) : start + size]).mean() <= 0.75:
+            return labels
 
 
 def _drifting(n_neurons: int, effect: float = 0.0, latency: float = 0.0) -> Experiment:
@@ -80,7 +82,7 @@ def _under_each_null(trials: list, labels: np.ndarray, rng: Rng) -> Measured:
         if is_behaviour:
             found[name] = ems.association_test(trials, labels, **options, **null).p_value
         elif (size := len(trials[0])) > 1:
-            decode = functools.partial(ems.decode_population, n_folds=2, sizes=size)
+            decode = functools.partial(ems.decode_population, n_folds=5, sizes=size)
             found[name] = decode(trials, labels, **options, **null).p_value
         else:
             analysis = ems.MetricSpaceAnalysis(trials, labels, **options, **null)
