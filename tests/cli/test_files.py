@@ -1,5 +1,6 @@
 """A folder, or several files, that hold a neuron, a stimulus, a trial or a session each."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -148,3 +149,20 @@ def test_sessions_make_a_pseudo_population(run, data):
     run(f"{line} --seed {first.settings['seed']}")
     assert ems.load_result("out.nc").dataset.equals(first.dataset)
     assert "--files-are session" in run(line.replace("session", "neuron"), status=1)
+
+
+def test_sessions_are_screened_on_their_own_trials(command, session, split):
+    split("neuron", pd.DataFrame(session[:-3], columns=COLUMNS))
+    line = f"parts {TABLE} --t-stop 0.5 --trial-columns stim trial --labels stim"
+    command(f"screen {line} --files-are session --window 0 0.4 {QUICK}")
+    table = ems.load_result("out.nc").table
+    assert table[["session", "n_trials"]].values.tolist() == [["3", 11], ["7", 10]]
+
+
+def test_continuous_sessions_are_cut_one_by_one(command, session):
+    shutil.copytree("phy", "again")
+    line = "phy again --files-are session --sampling-rate 1000 --window 0 0.5 --neurons 7"
+    line += f" --event-table events.csv {QUICK}"
+    command(f"screen {line}")
+    assert ems.load_result("out.nc").table["n_spikes"].tolist() == [12, 12]
+    assert "12 in 2 classes" in command(f"population {line} --folds 2")
