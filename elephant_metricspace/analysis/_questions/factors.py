@@ -13,9 +13,9 @@ from ..._core.packed import Floats
 from ..._core.runtime.threads import steps
 from ..._input.messages import listing
 from ..._input.parameters import Seed
-from ..._input.trials import TrialsLike, read_trials
+from ..._input.trials import TrialsLike, TrialTable
 from ..._results import LEVEL
-from .._engine.design import design_of, refuse_a_single_trial
+from .._engine.design import Design, design_of, refuse_a_single_trial
 from .._engine.output import PARTS, Output
 from .._engine.problem import Problem
 from .._engine.settings import CLUSTERING_OPTIONS, read_settings
@@ -23,9 +23,10 @@ from .._engine.terms import Terms, read_terms
 from .._output import by_neuron
 from .._output.report import Report, Rows
 from .._output.storage import PathLike
-from .._runner.plan import Experiment, Neurons, Plan
+from .._runner.plan import Neurons, Plan
 from .._runner.question import Question, Record, Records
 from .._runner.run import run
+from .._runner.sessions import read_experiments
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -133,7 +134,9 @@ def factor_test(
     Parameters
     ----------
     trials
-        As in `MetricSpaceAnalysis`. A neuron that some trials lack is tested on the others.
+        As in `MetricSpaceAnalysis`. A neuron that some trials lack is tested on the others. A
+        mapping holds sessions, as in `screen_neurons`; then `factors` and `covariates` may map
+        their names to each one's own.
     factors : str, sequence of str, or mapping
         The names of annotations, or a mapping from a name to a label for each trial.
     covariates : str, sequence of str, or mapping, optional
@@ -172,16 +175,28 @@ def factor_test(
     settings = read_settings(
         window=window, align=align, n_shuffles=n_shuffles, null=null, seed=seed
     ).without("metric", "parameters", *CLUSTERING_OPTIONS)
-    table = read_trials(trials)
-    refuse_a_single_trial(table)
-    annotations = table.annotations()
-    terms, columns = read_terms(factors, covariates, interactions, annotations)
-    design = design_of(annotations, columns, blocks, settings)
-    contrasts = terms.contrasts(design)
-    terms.check(design, contrasts)
+    questions: list[Factors] = []
+
+    def read_design(table: TrialTable, factors: Any, covariates: Any, blocks: Any) -> Design:
+        refuse_a_single_trial(table)
+        annotations = table.annotations()
+        terms, columns = read_terms(factors, covariates, interactions, annotations)
+        design = design_of(annotations, columns, blocks, settings)
+        terms.check(design, contrasts := terms.contrasts(design))
+        if questions and terms != questions[0].terms:
+            raise ValueError(
+                "The factors, the covariates and which of those are angles must be the same as in "
+                "the first session. Test this one on its own."
+            )
+        questions.append(Factors(terms, None if isinstance(trials, Mapping) else contrasts))
+        return design
+
+    source = read_experiments(
+        trials, neurons, read_design, factors=factors, covariates=covariates, blocks=blocks
+    )
     return run(
-        Factors(terms, contrasts),
-        Experiment(table.select(neurons), design),
+        questions[0],
+        source,
         over=[Neurons()],
         executor=executor,
         checkpoint=checkpoint,
@@ -192,10 +207,10 @@ def factor_test(
 
 @dataclass
 class Factors(Question[FactorTest]):
-    """The linear model of each term. The `contrasts` are for a neuron that has all trials."""
+    """The linear model of each term. Any `contrasts` are for a neuron that has all trials."""
 
     terms: Terms
-    contrasts: list[linear.Contrast]
+    contrasts: list[linear.Contrast] | None  # None with sessions, whose designs differ.
     taus: Floats = field(init=False)
 
     RESULT = FactorTest
@@ -212,12 +227,12 @@ class Factors(Question[FactorTest]):
 
     def record_size(self, problem: Problem) -> int:
         """A curve and a few numbers for each term."""
-        return 40 * len(self.contrasts)
+        return 40 * len(self.terms.names)
 
     def compute(self, problem: Problem) -> Record:
         """Each term's test and effect; NaN where this neuron's trials cannot test it."""
         design, contrasts = problem.design, self.contrasts
-        if design.n_trials < contrasts[0].n_trials:
+        if contrasts is None or design.n_trials < contrasts[0].n_trials:
             contrasts = self.terms.contrasts(design)
         regression = linear.Regression(problem.responses.trains, self.taus)
         record = {name: np.full(len(contrasts), np.nan) for name in self.RESULT._OUTPUTS}

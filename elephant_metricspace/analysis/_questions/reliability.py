@@ -11,11 +11,11 @@ from ... import _linear_model as linear
 from ..._core.packed import Floats
 from ..._input.messages import either, glimpse, option, spelled
 from ..._input.parameters import Seed
-from ..._input.trials import TrialsLike, read_trials
+from ..._input.trials import TrialsLike, TrialTable
 from ..._input.units import seconds
 from ..._input.windows import Window
 from ..._results import LEVEL
-from .._engine.design import design_of, refuse_a_single_trial
+from .._engine.design import Design, design_of, refuse_a_single_trial
 from .._engine.output import PARTS, Output
 from .._engine.problem import Problem
 from .._engine.settings import CLUSTERING_OPTIONS, read_settings
@@ -24,9 +24,10 @@ from .._output.accessors import array
 from .._output.report import Report, Rows
 from .._output.storage import PathLike
 from .._output.wording import duration
-from .._runner.plan import Experiment, Neurons, Plan
+from .._runner.plan import Neurons, Plan
 from .._runner.question import Question, Record, Records
 from .._runner.run import run
+from .._runner.sessions import read_experiments
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -119,7 +120,8 @@ def reliability_test(
     Parameters
     ----------
     trials
-        As in `MetricSpaceAnalysis`. A neuron that some trials lack is tested on the others.
+        As in `MetricSpaceAnalysis`. A neuron that some trials lack is tested on the others. A
+        mapping holds sessions, as in `screen_neurons`.
     baseline : time, optional
         The start of a window as long as `window`, such as one before the event. The two must not
         overlap.
@@ -148,11 +150,14 @@ def reliability_test(
     settings = read_settings(window=window, align=align, n_shuffles=n_shuffles, seed=seed)
     settings = settings.without("metric", "parameters", *CLUSTERING_OPTIONS)
     settings = replace(settings, baseline=_read_baseline(baseline, settings.window))
-    table = read_trials(trials)
-    refuse_a_single_trial(table)
+
+    def read_design(table: TrialTable) -> Design:
+        refuse_a_single_trial(table)
+        return design_of(table.annotations(), {}, None, settings)
+
     return run(
         Reliability(settings.baseline),
-        Experiment(table.select(neurons), design_of(table.annotations(), {}, None, settings)),
+        read_experiments(trials, neurons, read_design),
         over=[Neurons()],
         executor=executor,
         checkpoint=checkpoint,

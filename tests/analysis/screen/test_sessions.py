@@ -133,3 +133,24 @@ def test_the_surrogate_columns_are_those_of_each_neurons_own_test(tmp_path):
     assert "9 exchange surrogates" in words(result)
     with pytest.raises(ValueError, match="n_surrogates was 9"):
         screen(trials, surrogates=["exchange", "count"], n_surrogates=5, checkpoint=log)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda trials: ems.factor_test(trials, ["stimulus", "run"], n_shuffles=39, seed=0),
+        lambda trials: ems.reliability_test(trials, n_shuffles=39, seed=0),
+    ],
+    ids=["factors", "reliability"],
+)
+def test_the_linear_models_take_sessions_too(ask, tmp_path):
+    days = {"day 1": experiment(4, 2), "day 2": experiment(6, 2, n_classes=2, seed=1)}
+    ask(days).save(tmp_path / "result.nc")
+    together = ems.load_result(tmp_path / "result.nc")
+    table = together.to_dataframe()
+    apart = pd.concat([ask(each).to_dataframe() for each in days.values()], ignore_index=True)
+    own = list(apart.columns.drop("p_adjusted"))
+    pd.testing.assert_frame_equal(table[own], apart[own])
+    assert set(table) == {*apart, "session"}
+    assert "24 in 2 session(s)" in words(together)
+    assert together.plot().axes
