@@ -47,15 +47,11 @@ def supports(exponent: float) -> bool:
 def affinities(distances: Floats, exponent: float, zero: float) -> Affinities:
     """Those of a distance matrix. Distances of at most `zero` are 0."""
     size, n_tiles = len(distances), math.ceil(len(distances) / WIDTH)
-    levels, totals = _allocate(n_tiles * size), np.zeros(n_tiles * WIDTH, np.int32)
+    levels = _level_rows.py_func(n_tiles * size)  # In Python, which saves compiling it.
+    totals = np.zeros(n_tiles * WIDTH, np.int32)
     out = Affinities(np.empty((size, size)), levels, totals, np.empty(size, np.bool_), exponent)
     run(_fill, np.full(n_tiles, 3.0 * WIDTH * size), distances, zero, out)
     return out
-
-
-@kernel
-def _allocate(n_rows: int) -> Levels:
-    return _level_rows(n_rows)
 
 
 @kernel

@@ -90,7 +90,9 @@ def _fill(
         tile = _gather(pairs.columns, members)
         stride = len(tile.values) + 1
         gains, gaps = _lane_rows(len(costs) * stride), _lane_rows(2 * stride)
-        reach = 2 / costs.min() if ordered else np.inf
+        reach = 0.0 if ordered else np.inf
+        for cost in costs:  # Numba's own minimum of an array is slow to compile.
+            reach = max(reach, 2 / cost)
 
         for position in range(first + 1 if pairs.symmetric else 0, len(row_order)):
             row = row_order[position]
@@ -115,7 +117,7 @@ def _gather(trains: Trains, members: Integers) -> _Tile:
     earliest, latest = np.full(length + _LOOK_AHEAD, np.nan), np.full(length + _LOOK_AHEAD, np.nan)
     for spike in range(length):
         earliest[spike], latest[spike] = np.inf, -np.inf
-    tile = _Tile(_lane_rows(length), earliest, latest, np.empty_like(members))
+    tile = _Tile(_lane_rows(length), earliest, latest, np.empty(len(members), np.int64))
     for lane, member in enumerate(members):
         train = times_of(trains, member)
         tile.lengths[lane] = len(train)

@@ -3,6 +3,7 @@
 There is no ``fastmath``: the kernels rely on infinities, and their vector code is explicit.
 """
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
@@ -14,7 +15,9 @@ from .cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_PACKAGE = __name__.partition(".")[0]
+# Nothing calls them from C, and such a wrapper holds a second copy of the code to be compiled.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -38,6 +41,24 @@ def allocating(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function)
 
 
+class _PausedCollector(event.Listener):
+    """The compiler makes so many objects that looking for garbage takes a tenth of its time."""
+
+    def __init__(self) -> None:
+        self._paused: list[bool] = []  # Numba compiles under a lock, so the events are nested.
+
+    def on_start(self, started: event.Event) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        self._paused.append(module.startswith(_PACKAGE) and gc.isenabled())
+        if self._paused[-1]:
+            gc.disable()
+
+    def on_end(self, _: event.Event) -> None:
+        if self._paused and self._paused.pop():
+            gc.enable()
+
+
+event.register("numba:compile", _PausedCollector())
 _compile_timer = event.TimingListener()
 event.register("numba:compile", _compile_timer)
 
