@@ -23,6 +23,11 @@ def available_bytes() -> int:
     return max(0, int(available))
 
 
+def fits(n_bytes: float) -> bool:
+    """Whether so much more can be had."""
+    return n_bytes <= _NEVER_A_PROBLEM or n_bytes <= available_bytes()
+
+
 def fitting(most: int, each: float, besides: float = 0.0) -> int:
     """How many things of `each` bytes fit `besides` some other bytes, from 1 to `most`."""
     if most * each + besides <= _NEVER_A_PROBLEM:

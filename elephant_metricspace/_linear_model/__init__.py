@@ -12,7 +12,6 @@ ordinary regression works on it. Given columns Z to allow for, and columns X to 
    against ``W`` instead.
 """
 
-from .by_matrix import matrix_bytes
 from .contrast import Contrast
 from .identity import identity_model
 from .model import LinearModel, SummedModel
@@ -32,7 +31,6 @@ __all__ = [
     "TimeScale",
     "baseline_model",
     "identity_model",
-    "matrix_bytes",
     "shape_model",
     "time_constants",
     "time_scale",

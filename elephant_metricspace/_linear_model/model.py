@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from .._core.packed import Floats, Integers
 from .._core.runtime.threads import portion
-from .by_matrix import ByMatrix
+from .._input.memory import fits
+from .by_matrix import ByMatrix, matrix_bytes
 from .by_walks import ByWalks
 from .contrast import Contrast, in_groups, numbered
 from .inner_products import InnerProducts
@@ -123,10 +124,13 @@ class FittedModel(LinearModel):
         return self._cleaned(self._method(rotating=True).rotated(places))
 
     def _method(self, *, rotating: bool) -> ByWalks | ByMatrix:
-        """The walks, unless matrices are faster. It does not depend on the batch of draws."""
-        if self._matrix.cost(rotating=rotating) < self._walks.cost(rotating=rotating):
-            return self._matrix
-        return self._walks
+        """The walks, unless matrices are faster and fit. It does not depend on the batch."""
+        faster = self._matrix.cost(rotating=rotating) < self._walks.cost(rotating=rotating)
+        return self._matrix if faster and self._matrices_fit else self._walks
+
+    @cached_property
+    def _matrices_fit(self) -> bool:
+        return fits(matrix_bytes(len(self._trials)))
 
     def _cleaned(self, draws: Floats) -> Floats:
         signal = self.signal[:, None]

@@ -50,9 +50,10 @@ def holm(p_values: Floats) -> Floats:
 
 def benjamini_hochberg(p_values: Floats) -> Floats:
     """The adjustment for the false discovery rate along the first axis, over those not NaN."""
-    from scipy.stats import false_discovery_control
-
+    # SciPy has it too, but importing its statistics takes as long as screening ten neurons.
     adjusted = p_values.copy()
     for column in adjusted.reshape(len(adjusted), -1).T:
-        column[~np.isnan(column)] = false_discovery_control(column[~np.isnan(column)])
+        size = np.count_nonzero(~np.isnan(column))
+        order = np.argsort(column)[:size][::-1]
+        column[order] = np.minimum.accumulate(column[order] * (size / np.arange(size, 0, -1)))
     return adjusted

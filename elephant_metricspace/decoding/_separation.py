@@ -16,14 +16,20 @@ from .._core.packed import Floats
 from .._core.runtime.threads import portion, steps
 from .._input.labels import Labels
 
+_ENTRIES_AT_ONCE = 2**22  # The entries within a class are copied, and may be nearly all.
+
 
 def separations(matrices: Floats, labels: Labels) -> Floats:
     """``1 - W / T`` for each matrix."""
     size, codes = matrices.shape[-1], labels.codes
     overall = matrices.sum(axis=(1, 2)) / (size * (size - 1))
     members = [np.flatnonzero(codes == code) for code in range(len(labels.classes))]
-    sums = sum(matrices[:, own[:, None], own].sum(axis=(1, 2)) / len(own) for own in members)
-    within = sums / (size - len(labels.classes))
+    n_at_once = max(1, _ENTRIES_AT_ONCE // size**2)
+    sums = [
+        sum(some[:, own[:, None], own].sum(axis=(1, 2)) / len(own) for own in members)
+        for some in np.split(matrices, range(n_at_once, len(matrices), n_at_once))
+    ]
+    within = np.concatenate(sums) / (size - len(labels.classes))
     found = 1 - np.divide(within, overall, out=np.ones_like(within), where=overall > 0)
     return np.where(np.abs(found) > 1e-13, found, 0.0)
 
@@ -36,7 +42,8 @@ class SeparationStatistics:
 
     @cached_property
     def _closeness(self) -> Floats:
-        near = np.empty_like(self._matrices)
+        n_matrices, size, _ = self._matrices.shape
+        near = np.empty((n_matrices, size * (size - 1) // 2))
         for matrix, out in zip(steps(self._matrices), near, strict=True):
             closeness(matrix, out)
         return near

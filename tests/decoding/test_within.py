@@ -15,14 +15,21 @@ def by_definition(matrices, codes, n_classes):
 
 
 @pytest.mark.parametrize(
-    ("n_stacks", "n_matrices", "n_labelings", "n_jobs"),
-    [(1, 1, 1, 2), (2, 13, 7, 3), (2, 19, 5, 1), (2, 1, 2051, 2)],
+    ("n_stacks", "n_matrices", "n_labelings", "n_jobs", "size"),
+    [
+        (1, 1, 1, 2, 22),
+        (2, 13, 7, 3, 22),
+        (2, 19, 5, 1, 22),
+        (2, 1, 2051, 2, 22),
+        (2, 2, 3, 1, 1031),
+    ],
 )
-def test_sums_within_classes_match_the_definition(n_stacks, n_matrices, n_labelings, n_jobs):
+def test_sums_within_classes_match_the_definition(n_stacks, n_matrices, n_labelings, n_jobs, size):
     rng = np.random.default_rng(0)
-    stacks = rng.random((n_stacks, n_matrices, 22, 22))
-    codes = np.repeat([0, 1, 2, 3], [2, 7, 12, 1])  # The last trial is left out.
+    stacks = rng.random((n_stacks, n_matrices, size, size))
+    codes = np.repeat([0, 1, 2, 3], [2, 7, size - 10, 1])  # The last trial is left out.
     codes = rng.permuted(np.tile(codes, (n_labelings, 1)), axis=1)
     with job("", n_jobs):
-        found = within_sums(Labelings.from_codes(codes, 3), *stacks)
+        triangles = [np.ascontiguousarray(x[:, *np.tril_indices(size, -1)]) for x in stacks[1:]]
+        found = within_sums(Labelings.from_codes(codes, 3), stacks[0], *triangles)
     assert_allclose(found, np.stack([by_definition(stacks, row, 3) for row in codes], axis=-1))

@@ -1,23 +1,39 @@
 """Lanes that hold the same entry of several matrices, such as those of a grid."""
 
+import numpy as np
+
 from ..packed import Floats
 from ..runtime.compilation import inlined
 
 #: How many matrices of a stack are in the lanes at a time. The default grid fits.
 MOST_MATRICES = 16
-_LANE_STEP = 4
+_LEAST_LANES = 8
 
 
-def zeros_for(*stacks: Floats) -> tuple[float, ...]:
-    """A zero for each lane. A kernel is compiled for its length, so few matrices cost little."""
-    needed = sum(min(MOST_MATRICES, len(stack)) for stack in stacks)
-    return (0.0,) * (needed + -needed % _LANE_STEP)
+def zeros_for(n_matrices: int) -> tuple[float, ...]:
+    """A zero for each lane. A kernel is compiled for their number, so few matrices cost little.
+
+    It is a power of two, since LLVM takes other vectors apart after each loop over them.
+    """
+    return (0.0,) * max(_LEAST_LANES, 1 << (n_matrices - 1).bit_length())
+
+
+def flattened(matrices: Floats) -> Floats:
+    """A row for each matrix, always of the same type for the compiler."""
+    return np.require(matrices, requirements=["C", "W"]).reshape(len(matrices), -1)
 
 
 @inlined
-def lay_out(matrices: Floats, trial: int, row: Floats, first_lane: int) -> None:
-    """Copy a trial's entries left of the diagonal into `row`, a lane for each matrix."""
-    for index in range(len(matrices)):
-        values, lane = matrices[index, trial], row[:, first_lane + index]
-        for other in range(trial):
-            lane[other] = values[other]
+def lay_out(matrices: Floats, start: int, out: Floats, first_lane: int) -> None:
+    """Copy entries of `flattened` matrices from `start` on, with a lane for each matrix.
+
+    Four matrices are read at once, since the processor then waits for their memory only once.
+    """
+    last = len(matrices) - 1
+    for index in range(0, len(matrices), 4):
+        a, b, c, d = index, min(index + 1, last), min(index + 2, last), min(index + 3, last)
+        lanes = out[:, first_lane:]
+        for place in range(len(out)):
+            entry = np.uint64(start + place)  # An unsigned index needs no wrapping.
+            lanes[place, a], lanes[place, b] = matrices[a, entry], matrices[b, entry]
+            lanes[place, c], lanes[place, d] = matrices[c, entry], matrices[d, entry]

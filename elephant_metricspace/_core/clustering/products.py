@@ -13,21 +13,21 @@ from ..runtime.lanes import Lanes, as_lanes, empty_rows, load_like, multiply_add
 from ..runtime.threads import run
 from ..runtime.work_queue import cancelled, claims
 from .labelings import Codes
-from .matrix_lanes import lay_out, zeros_for
+from .matrix_lanes import MOST_MATRICES, flattened, lay_out, zeros_for
 
 _ORDERS_PER_ITEM = 64
 
 
 def shuffled_products(matrices: Floats, other: Floats, orders: Codes) -> Floats:
     """``sum(matrix[i, j] * other[order[i], order[j]], j < i)``, by matrix and order."""
-    zeros = zeros_for(matrices)
+    zeros = zeros_for(min(len(matrices), MOST_MATRICES))
     n_parts, n_tiles = (
         math.ceil(len(orders) / _ORDERS_PER_ITEM),
         math.ceil(len(matrices) / len(zeros)),
     )
     out = np.empty((len(matrices), len(orders)))
     work = np.full(n_tiles * n_parts, 0.5 * _ORDERS_PER_ITEM * other.size)
-    run(_multiply, work, matrices, zeros, other, orders, n_parts, out)
+    run(_multiply, work, flattened(matrices), zeros, other, orders, n_parts, out)
     return out
 
 
@@ -57,7 +57,7 @@ def _multiply(
         for trial in range(len(row)):
             if cancelled(queue):
                 return
-            lay_out(own, trial, row, 0)
+            lay_out(own, trial * len(row), row[:trial], 0)
             _add_row(zero, row, trial, other, own_orders, totals)
         for lane in range(len(own)):
             for slot in range(len(own_orders)):

@@ -14,7 +14,8 @@ def order_p_value(design: Design) -> float | None:
     if not _is_checked(design) or LABELS not in design.columns:
         return None
     turns = np.unique(design.times, return_inverse=True)[1].astype(np.float64)
-    statistics = SeparationStatistics(np.abs(turns[None, :, None] - turns))
+    gaps = turns[None, :, None] - turns
+    statistics = SeparationStatistics(np.abs(gaps, out=gaps))
     return max_statistic_p(standardised(statistics(design.draws.labelings())))
 
 

@@ -14,7 +14,6 @@ import quantities as pq
 from ..._core.packed import Floats
 from ..._core.runtime.threads import steps
 from ..._input.distances import read_distances
-from ..._input.memory import require_memory
 from ..._input.messages import glimpse, listing, option, spelled
 from ..._input.responses import Responses
 from ...decoding._class_means import symmetrised
@@ -74,8 +73,6 @@ class Measure:
             )
         if self.row:
             self.function(responses.take_trials(np.arange(0)), **self.grid.fixed, **self.grid.axes)
-        size = responses.n_trials
-        require_memory(32 * size**2, f"Clustering {size} trials", "Use fewer trials.")
 
     def distances(
         self, responses: Responses, arguments: Mapping[str, Any], columns: Responses | None = None

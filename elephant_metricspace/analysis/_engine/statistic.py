@@ -34,10 +34,13 @@ def compute(
 ) -> dict[str, Any]:
     """The outputs of some statistics, from one sweep. `known` are outputs of earlier ones."""
     statistics = [kind(problem) for kind in kinds]
-    work = 0.2 + problem.settings.n_shuffles / 1000 * sum(kind.WORK for kind in kinds)
+    n_draws = problem.settings.n_shuffles
+    work = 0.2 + n_draws / 1000 * sum(kind.WORK for kind in kinds)
     visits = [each.visit for each in statistics if type(each).visit is not Statistic.visit]
+    found: Mapping[str, Any] = {}
     with portion(0.0, 0.9):
-        found = sweep(problem.measure, problem.responses, *visits, work=work) if visits else {}
+        if visits:
+            found = sweep(problem.measure, problem.responses, *visits, work=work, n_draws=n_draws)
     outputs: dict[str, Any] = {}
     with portion(0.9, 1.0):
         for each in steps(statistics):

@@ -13,8 +13,7 @@ from ..._input.messages import warn
 from ..._input.trials import TrialsLike, read_trials
 from ..._input.values import Values, read_values
 from ..._results import parameters_of
-from ...decoding._class_means import symmetrised
-from ...decoding._correlation import LEAST_TRIALS, Correlations, u_centred
+from ...decoding._correlation import LEAST_TRIALS, Correlations, Others, others_of
 from .._engine.design import Design, design_of, refuse_a_single_trial
 from .._engine.output import GRID, Output
 from .._engine.problem import Problem
@@ -153,7 +152,6 @@ class Association(Question[AssociationTest]):
     values: Values
 
     RESULT = AssociationTest
-    COPIES = 4
 
     def options(self) -> dict[str, Any]:
         """Where the values came from, and whether they lie on a circle."""
@@ -168,7 +166,11 @@ class Association(Question[AssociationTest]):
         measure, (design, used) = problem.measure, _testable(problem.design)
         draws, values = design.draws, design.columns["values"]
         assert isinstance(values, Values)
-        blocks, scores = _blocks(design, values), partial(draws.standardised, scale=1.0)
+        blocks, scores = _blocks(design), partial(draws.standardised, scale=1.0)
+        _require_variation(others := others_of(values, blocks), design)
+        places = np.empty(design.n_trials, np.int32)  # Of each trial within its block.
+        for own in blocks:
+            places[own] = np.arange(len(own))
         if unused := problem.design.n_trials - len(used):
             small = f"blocks of fewer than {LEAST_TRIALS}"
             warn(f"{unused} trial(s) in {small} are left out of the test.")
@@ -178,18 +180,17 @@ class Association(Question[AssociationTest]):
 
             def statistic(batch: int) -> Floats:
                 if draws.null != "function":
-                    orders = draws.orders(batch)
-                    within = [np.searchsorted(own, orders[:, own]) for own in blocks]
-                    return correlations.rearranged(centred, within)
+                    orders = places.take(draws.orders(batch))
+                    return correlations.rearranged(others, [orders.take(x, 1) for x in blocks])
                 rows = steps(draws.rearranged(values.numbers, batch))
-                redrawn = (_centred(replace(values, numbers=row), blocks) for row in rows)
+                redrawn = (others_of(replace(values, numbers=row), blocks) for row in rows)
                 return np.column_stack([correlations.of(each) for each in redrawn])
 
             whole = len(matrices) == math.prod(problem.grid.shape)
             return {"correlations": draws.gather(statistic, scores if whole else None)}
 
-        centred, work = _centred(values, blocks), 0.2 + draws.size / 200
-        [found] = sweep(measure, problem.responses, visit, work=work, copies=self.COPIES).values()
+        work = 0.2 + draws.size / 200
+        [found] = sweep(measure, problem.responses, visit, work=work, n_draws=draws.size).values()
         n_used = draws.n_used(scores(found))
         null = found[..., 1 : 1 + n_used] if n_used else np.full_like(found, np.nan)
         low, high = np.percentile(null, [5, 95], axis=-1)
@@ -212,21 +213,16 @@ def _testable(design: Design) -> tuple[Design, Integers]:
     return design.take(used), used
 
 
-def _blocks(design: Design, values: Values) -> list[Integers]:
+def _blocks(design: Design) -> list[Integers]:
     """The trials of each block."""
     _, codes = design.cells()
-    blocks = [np.flatnonzero(codes == code) for code in np.unique(codes)]
-    if not any(each.any() for each in _centred(values, blocks)):
+    return [np.flatnonzero(codes == code) for code in np.unique(codes)]
+
+
+def _require_variation(others: list[Others], design: Design) -> None:
+    if not any(each.centred.any() for each in others):
         where = "" if design.strata is None else " within each block"
         raise ValueError(
             f"values is constant{where}, or all but constant, so there is nothing for the spikes "
             "to follow. Pass values that differ from trial to trial."
         )
-    return blocks
-
-
-def _centred(values: Values, blocks: list[Integers]) -> list[Floats]:
-    """The distances between the values of each block."""
-    distances = [symmetrised(values.take(own).distances()) for own in blocks]
-    scale = max(each.max() for each in distances) or 1.0
-    return [u_centred(each / scale) for each in distances]

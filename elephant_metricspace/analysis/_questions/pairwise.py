@@ -21,7 +21,7 @@ from ...decoding._p_values import holm, max_statistic
 from ...decoding._separation import separations
 from .._engine.design import LABELS, Design
 from .._engine.problem import Problem
-from .._engine.sweep import sweep
+from .._engine.sweep import sweep, sweep_bytes
 from .._output.description import label_array
 from .._statistics.separation import separation_scores
 
@@ -38,6 +38,11 @@ def pairwise(problem: Problem, reference: Any = None) -> pd.DataFrame:
         8 * n_pairs * (n_shuffles + 20 + 2 * math.prod(problem.grid.shape)),
         f"{n_pairs} pairs of classes with {n_shuffles} shuffles",
         "Merge classes, or use fewer shuffles.",
+    )
+    require_memory(
+        sweep_bytes(design.n_trials, 1, 3 + problem.measure.n_copies, n_shuffles),
+        f"{design.n_trials} trials with {n_shuffles} shuffles",
+        "Use fewer trials or shuffles.",
     )
     if 0 < (n_counted := design.draws.n_counted) < shuffles_needed(n_pairs):
         remedy = f"Use {option('n_shuffles', shuffles_needed(n_pairs))} or more."
@@ -64,10 +69,14 @@ def pairwise(problem: Problem, reference: Any = None) -> pd.DataFrame:
             [scores] = separation_scores(among, own.draws, whole=whole)
             found[:, index] = separations(among, own.labels)
             peaks[index] = np.maximum(peaks[index], max_statistic(scores))
+            del among  # Or it would stay alive beside the next pair's.
         return {"separation": found}
 
     work = n_shuffles / 500
-    [separation] = sweep(problem.measure, problem.responses, visit, work=work, copies=3).values()
+    found = sweep(
+        problem.measure, problem.responses, visit, work=work, copies=3, n_draws=n_shuffles
+    )
+    separation = found["separation"]
     p_values = np.array([design_of(x).draws.p_value(y) for x, y in zip(pairs, peaks, strict=True)])
     if untestable := _sharing_no_block(problem.design, pairs):
         names = [" and ".join(labels.names[code] for code in pairs[index]) for index in untestable]

@@ -17,7 +17,7 @@ from ...decoding._separation import separations
 from .._engine.design import LABELS, Design, read_blocks, read_classes
 from .._engine.output import Output
 from .._engine.settings import read_settings
-from .._engine.sweep import points_per_block
+from .._engine.sweep import points_per_block, sweep_bytes
 from .._output.accessors import array, number
 from .._output.description import attributes, describe_design, describe_settings
 from .._output.report import Report, Rows
@@ -126,19 +126,24 @@ def separation_test(
             "distances is larger on its diagonal than elsewhere, as similarities are. The test "
             "needs distances: for correlations r, pass 1 - r."
         )
-    require_memory(40 * size**2, f"Testing {size} trials", "Use fewer trials.")
     settings = read_settings(n_shuffles=n_shuffles, null=null, seed=seed)
+    require_memory(
+        sweep_bytes(size, 1, 2, settings.n_shuffles),
+        f"Testing {size} trials with {settings.n_shuffles} shuffles",
+        "Use fewer trials or shuffles.",
+    )
     groups = None if blocks is None else read_blocks(blocks, classes)
     design = Design(settings, np.arange(size), {LABELS: classes}, groups).with_settings(settings)
 
     stack = matrices.reshape(-1, size, size)
-    step = points_per_block(len(stack), size**2)
+    step = points_per_block(len(stack), (size, size), 2, settings.n_shuffles)
     draws, parts = design.draws, []
     with job("Separation test"):
         for start in steps(range(0, len(stack), step)):
             symmetric = symmetrised(stack[start : start + step])
             [own] = separation_scores(symmetric, draws, whole=step >= len(stack))
             parts.append((separations(symmetric, classes), own))
+            del symmetric  # Or it would stay alive beside the next block.
     separation = np.concatenate([values for values, _ in parts]).reshape(shape)
     scores = max_statistic(np.concatenate([scores for _, scores in parts]))
     variables = {

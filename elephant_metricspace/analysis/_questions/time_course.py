@@ -121,7 +121,8 @@ class WhenTheyDiffer(Question[TimeCourse]):
             return {"separation": separations(symmetric, problem.labels), "scores": scores}
 
         cluster = clustering(problem, true_labeling(problem.labels))
-        found = sweep(measure, problem.responses, cluster, test, work=0.2 + draws.size / 500)
+        work = 0.2 + draws.size / 500
+        found = sweep(measure, problem.responses, cluster, test, work=work, n_draws=draws.size)
         return {
             "information": found["bits"][..., 0],
             "separation": found["separation"],

@@ -23,7 +23,7 @@ class Question(ABC, Generic[Result]):
     """Only `RESULT` and `compute` are needed. A question is pickled to go to a worker."""
 
     RESULT: type[Result]
-    #: How many arrays the size of a block of distances `compute` holds at once.
+    #: How many arrays the size of a block of distances `compute` holds at once; 0 if it has none.
     COPIES: ClassVar[int] = 2
 
     def options(self) -> dict[str, Any]:

@@ -68,17 +68,17 @@ def _parts_at_once(question: Question[Any], plan: Plan) -> int:
     size, n_points = problem.responses.n_trials, math.prod(problem.grid.shape)
     n_shuffles, copies = plan.settings.n_shuffles, question.COPIES + problem.measure.n_copies
     n_trials = sum(design.n_trials for design in plan.designs)
-    kept = 16 * plan.size * question.record_size(problem) + 16 * n_shuffles * n_trials
+    kept = 16 * plan.size * question.record_size(problem) + 8 * n_shuffles * n_trials
     scores = 64 * n_points * n_shuffles
     parts = f" in {plan.size} parts" if plan.size > 1 else ""
     require_memory(
-        kept + scores + sweep_bytes(size, 1, copies),
+        kept + scores + sweep_bytes(size, 1, copies, n_shuffles),
         f"{size} trials with {n_points} grid points and {n_shuffles} shuffles{parts}",
         "Use fewer trials, neurons, windows or shuffles, or a smaller grid.",
     )
     if plan.neurons is None and problem.measure.is_custom:
         return 1  # A user's function is promised one thread, except in calls over neurons.
-    n_threads, each = thread_count(None), scores + sweep_bytes(size, n_points, copies)
+    n_threads, each = thread_count(None), scores + sweep_bytes(size, n_points, copies, n_shuffles)
     if len(plan.parts) < n_threads and not problem.measure.is_custom:
         return 1  # The kernels' own threads then keep more cores busy.
     return fitting(n_threads, each, kept)

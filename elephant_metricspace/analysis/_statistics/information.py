@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
@@ -85,9 +86,10 @@ class Information(Statistic):
 
 def _is_of_counts(matrix: Floats, counts: Integers) -> bool:
     """Most matrices that are not the differences of the counts show it in their first row."""
+    numbers, ends = counts.astype(np.float64), [0, *range(1, len(counts), 64), len(counts)]
     return all(
-        np.array_equal(matrix[:n_rows], np.abs(counts[:n_rows, None] - counts))
-        for n_rows in (1, None)
+        np.array_equal(matrix[first:stop], np.abs(numbers[first:stop, None] - numbers))
+        for first, stop in pairwise(ends)
     )
 
 

@@ -5,6 +5,7 @@ import quantities as pq
 from numpy.testing import assert_allclose
 
 import elephant_metricspace as ems
+from elephant_metricspace._core.clustering.differences import shuffled_differences
 from elephant_metricspace._core.clustering.products import shuffled_products
 
 from ...samples import as_neo, experiment, random_trains, segment
@@ -31,6 +32,21 @@ def test_the_kernel_against_plain_sums():
     orders = rng.permuted(np.tile(np.arange(11, dtype=np.int32), (70, 1)), axis=1)
     expected = [[np.tril(m * other[np.ix_(o, o)], -1).sum() for o in orders] for m in matrices]
     assert_allclose(shuffled_products(matrices, other, orders), expected)
+
+
+@pytest.mark.usefixtures("on_several_threads")
+@pytest.mark.parametrize(("size", "n_orders"), [(4, 129), (11, 300), (131, 161)])
+def test_differences_are_those_that_a_matrix_would_hold(size, n_orders):
+    rng = np.random.default_rng(0)
+    matrices, angles = rng.random((3, size, size)), rng.random(size) * 7
+    orders = rng.permuted(np.tile(np.arange(size, dtype=np.int32), (n_orders, 1)), axis=1)
+    gaps = angles[:, None] - angles
+    for x, y, other in [
+        (angles, np.ones(size), gaps),
+        (np.sin(angles), np.cos(angles), np.sin(gaps)),
+    ]:
+        expected = shuffled_products(matrices, abs(other), orders)
+        assert_allclose(shuffled_differences(matrices, x, y, orders), expected)
 
 
 @pytest.mark.parametrize("blocks", [None, np.arange(20) % 3])
