@@ -12,10 +12,12 @@ from ._version import __version__ as __version__
 from .analysis import AnalysisResult as AnalysisResult
 from .analysis import AssociationTest as AssociationTest
 from .analysis import ConditionComparison as ConditionComparison
+from .analysis import CrossDecoding as CrossDecoding
 from .analysis import FactorTest as FactorTest
 from .analysis import GroupComparison as GroupComparison
 from .analysis import MetricSpaceAnalysis as MetricSpaceAnalysis
 from .analysis import PopulationDecoding as PopulationDecoding
+from .analysis import PopulationTimeCourse as PopulationTimeCourse
 from .analysis import ReliabilityTest as ReliabilityTest
 from .analysis import Screening as Screening
 from .analysis import SeparationTest as SeparationTest
@@ -23,9 +25,11 @@ from .analysis import SurrogateTest as SurrogateTest
 from .analysis import TimeCourse as TimeCourse
 from .analysis import association_test as association_test
 from .analysis import compare_conditions as compare_conditions
+from .analysis import decode_across as decode_across
 from .analysis import decode_population as decode_population
 from .analysis import factor_test as factor_test
 from .analysis import load_result as load_result
+from .analysis import population_time_course as population_time_course
 from .analysis import reliability_test as reliability_test
 from .analysis import screen_neurons as screen_neurons
 from .analysis import separation_test as separation_test

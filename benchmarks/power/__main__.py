@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 from tqdm import tqdm
 
-from . import chance, comparisons, designs, studies, timing
+from . import chance, comparisons, designs, populations, studies, timing
 from .studies import Measured
 
 STUDIES = studies.STUDIES | timing.STUDIES | chance.STUDIES | comparisons.STUDIES | designs.STUDIES
+STUDIES |= populations.STUDIES
 
 
 def measure(key: str, row: str, index: int) -> Measured:

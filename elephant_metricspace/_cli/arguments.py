@@ -28,7 +28,7 @@ _COLUMNS = {"--c": "--columns", "--co": "--columns"}
 _KEPT_ABBREVIATIONS = {
     "analyze": _COLUMNS,
     "screen": {"--co": "--columns"},
-    "population": _COLUMNS | {"--f": "--folds"},
+    "population": _COLUMNS | {"--f": "--folds", "--wi": "--window"},
     "inspect": _COLUMNS | {"--e": "--encoding"},
 }
 
@@ -94,12 +94,12 @@ def build_parser() -> argparse.ArgumentParser:
     for command in (screen, factors, reliability):
         command.add_argument("--checkpoint", metavar="PATH", help="a file from which to resume")
 
-    add = analyze.add_argument_group("time course").add_argument
-    add("--step", type=float, metavar="SECONDS", help="analyse windows that grow by this much")
-    add("--width", type=float, metavar="SECONDS", help="let windows of this length slide instead")
+    _add_window_options(analyze)
+    _add_window_options(population)
     add = population.add_argument_group("decoding").add_argument
     add("--folds", type=int, default=10, metavar="N", help="of cross-validation (default: 10)")
     add("--sizes", type=int, nargs="+", metavar="N", help="the numbers of neurons to try")
+    add("--across", nargs="+", metavar="COLUMN", help="train in each condition, and test in each")
     return parser
 
 
@@ -113,6 +113,12 @@ def _add_model_options(
     reliability.add_argument(
         "--baseline", type=float, metavar="SECONDS", help="the start of an equally long window"
     )
+
+
+def _add_window_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("time course").add_argument
+    add("--step", type=float, metavar="SECONDS", help="analyse windows that grow by this much")
+    add("--width", type=float, metavar="SECONDS", help="let windows of this length slide instead")
 
 
 def _add_file_options(command: argparse.ArgumentParser) -> None:

@@ -1,6 +1,8 @@
 """What each command that analyses does."""
 
 from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import quantities as pq
@@ -8,8 +10,10 @@ import quantities as pq
 from .._input.parameters import read_seed
 from ..analysis import (
     MetricSpaceAnalysis,
+    decode_across,
     decode_population,
     factor_test,
+    population_time_course,
     reliability_test,
     screen_neurons,
 )
@@ -19,6 +23,7 @@ from .outputs import Paths, choose_paths, write
 from .reading import seconds
 from .settings import analysis_options
 from .trials import load_trials
+from .wording import flag
 
 
 def demo(arguments: Namespace) -> None:
@@ -60,12 +65,25 @@ def screen(arguments: Namespace) -> None:
 
 
 def population(arguments: Namespace) -> None:
-    """Decode the stimulus from all neurons together."""
-    paths = _paths(arguments, "population")
+    """Decode the stimulus from all neurons together: at once, over time or across conditions."""
+    given = [
+        flag(name) for name in ("step", "across", "sizes") if vars(arguments)[name] is not None
+    ]
+    if len(given) > 1:
+        raise ValueError(f"{given[0]} and {given[1]} ask different questions. Pass one at a time.")
+    decode: Callable[..., Report]
+    if arguments.step is not None:
+        kind, step = "population-time-course", arguments.step * pq.s
+        decode = partial(population_time_course, step=step, width=seconds(arguments.width))
+    elif arguments.across:
+        kind, decode = "across", decode_across
+    else:
+        kind, decode = "population", partial(decode_population, sizes=arguments.sizes)
+    paths = _paths(arguments, kind)
     arguments.seed = read_seed(arguments.seed)  # It also pairs the trials of sessions.
-    options = analysis_options(arguments) | {"n_folds": arguments.folds, "sizes": arguments.sizes}
+    options = analysis_options(arguments)
     trials, reading = load_trials(arguments)
-    print(result := decode_population(trials, **reading, **options))
+    print(result := decode(trials, n_folds=arguments.folds, **reading, **options))
     write(paths, result.plot, (result, result.to_dataframe()))
 
 

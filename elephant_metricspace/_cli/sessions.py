@@ -1,13 +1,14 @@
 """Files that are sessions, whose neurons were not recorded together."""
 
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from .._input.array_table import ArrayTable, Neuron
 from .._input.packing import pack
-from .._input.trials import TrialTable
+from .._input.trials import TrialTable, read_trials
 from .._input.windows import aligned_on_start, needs_alignment, read_window, restrict
 from .._trials.pseudo_population import pseudo_population
 from .files import naming
@@ -23,7 +24,20 @@ def as_population(
         for name, table in sessions.items():
             with naming(name):
                 tables[name] = _within(table, window, align)
-    return pseudo_population(tables, rest.get("labels", "stimulus"), seed=seed), rest
+    labels = rest.get("labels", "stimulus")
+    if "conditions" not in rest:
+        return pseudo_population(tables, labels, seed=seed), rest
+    # Trials are paired within each class and condition, and "stimulus" then holds both.
+    given = {"labels": labels, "conditions": rest["conditions"]}
+    parts = {key: [own] if isinstance(own, str) else list(own) for key, own in given.items()}
+    names = (*parts["labels"], *parts["conditions"])
+    trials = pseudo_population(tables, names, seed=seed)
+    both = [notes["stimulus"] for notes in read_trials(trials).annotations()]
+    for key, own in parts.items():
+        if "stimulus" in own:
+            pick = itemgetter(*map(names.index, own))
+            rest[key] = [pick(each) for each in both]
+    return trials, rest
 
 
 def _within(table: TrialTable, window: Any, align: str | None) -> TrialTable:

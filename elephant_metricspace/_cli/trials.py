@@ -71,7 +71,8 @@ def variables_in_use(arguments: Namespace) -> list[str]:
     """The annotations that the options name, which a file of arrays keeps as variables."""
     if cuts(arguments) or not arguments.label_column:
         return []
-    return _not_from_files(arguments, [*arguments.label_column, *(arguments.blocks or ())])
+    others = [*(arguments.blocks or ()), *(vars(arguments).get("across") or ())]
+    return _not_from_files(arguments, [*arguments.label_column, *others])
 
 
 def _not_from_files(arguments: Namespace, names: list[str] | None) -> list[str]:
@@ -97,6 +98,8 @@ def _trials(arguments: Namespace, block: neo.Block) -> tuple[TrialTable, dict[st
             table = table.take(np.flatnonzero(choose_trials(where, table.annotations())))
         window = seconds(arguments.window)
         options |= {"neurons": neurons, "window": window, "labels": labels or "stimulus"}
+    if across := vars(arguments).get("across"):
+        options["conditions"] = annotation_names(across, table.annotations()[0])
     return table, options | {"blocks": annotation_names(arguments.blocks, table.annotations()[0])}
 
 

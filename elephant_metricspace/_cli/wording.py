@@ -11,6 +11,7 @@ _SAME = {
     *("baseline", "covariates", "factors"),
 }
 _RENAMED = {
+    "conditions": "--across",
     "cut_trials": "--events or --event-table",
     "n_folds": "--folds",
     "n_jobs": "--jobs",

@@ -1,5 +1,6 @@
 """Trials in packed form, with what is known about their neurons and their clock."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import neo
@@ -83,6 +84,17 @@ class Responses:
             starts=self.starts[:, indices],
             stops=self.stops[:, indices],
         )
+
+    def by_neuron(self) -> Iterator["Responses"]:
+        """Each neuron on its own, in one pass over the spikes."""
+        for index, trains in enumerate(self.trains.by_neuron(self.n_neurons)):
+            yield replace(
+                self,
+                trains=trains,
+                identities=self.identities.take([index]),
+                starts=self.starts[:, [index]],
+                stops=self.stops[:, [index]],
+            )
 
     def extents(self, purpose: str) -> tuple[Floats, Floats]:
         """The start and stop of each trial, for a measure that cannot do without them."""

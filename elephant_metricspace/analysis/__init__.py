@@ -5,7 +5,11 @@ from ._loading import load_result
 from ._questions.association import AssociationTest, association_test
 from ._questions.conditions import ConditionComparison, compare_conditions
 from ._questions.factors import FactorTest, factor_test
+from ._questions.population.across import decode_across
+from ._questions.population.across_result import CrossDecoding
 from ._questions.population.decoding import decode_population
+from ._questions.population.over_time import population_time_course
+from ._questions.population.over_time_result import PopulationTimeCourse
 from ._questions.population.result import PopulationDecoding
 from ._questions.reliability import ReliabilityTest, reliability_test
 from ._questions.separation import SeparationTest, separation_test
@@ -20,10 +24,12 @@ __all__ = [
     "AnalysisResult",
     "AssociationTest",
     "ConditionComparison",
+    "CrossDecoding",
     "FactorTest",
     "GroupComparison",
     "MetricSpaceAnalysis",
     "PopulationDecoding",
+    "PopulationTimeCourse",
     "ReliabilityTest",
     "Screening",
     "SeparationTest",
@@ -31,9 +37,11 @@ __all__ = [
     "TimeCourse",
     "association_test",
     "compare_conditions",
+    "decode_across",
     "decode_population",
     "factor_test",
     "load_result",
+    "population_time_course",
     "reliability_test",
     "screen_neurons",
     "separation_test",

@@ -8,9 +8,6 @@ import numpy as np
 
 from .._core.packed import Floats
 from .._core.runtime.threads import job
-from .._input.label_values import is_blank
-from .._input.labels import Labels
-from .._input.messages import glimpse
 from .._input.responses import with_merged_instants
 from .._input.trials import TrialsLike
 from ..analysis._engine.design import read_design
@@ -20,12 +17,11 @@ from ..analysis._engine.sweep import sweep
 from ..analysis._questions.prediction import predict
 from ..analysis._statistics.information import clustering
 from ..decoding._rules import true_labeling
-from ._base import TrialEstimator, read_samples
+from ._base import TrialClassifier, read_samples
 from ._scores import as_decision, class_scores
-from ._sklearn import ClassifierMixin, check_classification_targets, column_or_1d
 
 
-class SpikeTrainClassifier(ClassifierMixin, TrialEstimator):
+class SpikeTrainClassifier(TrialClassifier):
     """Assign each trial to the class whose training trials are nearest.
 
     `fit` classifies each training trial by the others, at every point of the metric's grid, and
@@ -118,7 +114,7 @@ class SpikeTrainClassifier(ClassifierMixin, TrialEstimator):
             seed=0,  # Only ties between classes are drawn.
         )
         table = read_samples(X)
-        classes, labels = _read_targets(y, table.n_trials)
+        classes, labels = self._read_targets(y, table.n_trials)
         problem = read_problem(table, read_design(table, labels, None, settings))
         with job("Fitting"):
             self.best_parameters_ = _most_accurate(problem)
@@ -184,58 +180,6 @@ class SpikeTrainClassifier(ClassifierMixin, TrialEstimator):
             distances = problem.measure.distances(new, arguments, known)
             scores = class_scores(distances, problem.labels, problem.settings.rule, among)
         return as_decision(scores)
-
-    def score(self, X: TrialsLike, y: Any, sample_weight: Any = None) -> float:
-        """The fraction of trials that `predict` labels correctly.
-
-        Parameters
-        ----------
-        X, y
-            As in `fit`.
-        sample_weight : array_like, optional
-            The weight of each trial.
-
-        Returns
-        -------
-        float
-
-        Examples
-        --------
-        >>> import quantities as pq
-        >>> trials = [[time] * pq.ms for time in (100, 110, 200, 210)]
-        >>> SpikeTrainClassifier().fit(trials, [0, 0, 1, 1]).score(trials, [0, 0, 1, 0])
-        0.75
-        """
-        _refuse_missing(y)
-        return float(super().score(X, y, sample_weight))
-
-
-def _read_targets(y: Any, n_trials: int) -> tuple[np.ndarray, Labels]:
-    """The classes as scikit-learn's scorers see them, and labels that are positions among those."""
-    if y is None or isinstance(y, str):
-        raise ValueError(
-            f"SpikeTrainClassifier requires y to be passed, but the target y is {glimpse(y)}. Pass "
-            "one label per trial, such as [trial.annotations['stimulus'] for trial in X]."
-        )
-    _refuse_missing(y)
-    targets = column_or_1d(y, warn=True)
-    if len(targets) != n_trials:
-        raise ValueError(f"y has {len(targets)} entries for {n_trials} trials. Pass one per trial.")
-    check_classification_targets(targets)
-    classes, codes = np.unique(targets, return_inverse=True)
-    positions = tuple(range(len(classes)))
-    return classes, Labels(positions, tuple(map(str, classes)), codes.astype(np.int64), positions)
-
-
-def _refuse_missing(y: Any) -> None:
-    """NumPy would make a class "nan" of NaN among text, and would look behind a mask."""
-    values: list[Any] = np.ma.asarray(y, dtype=object).ravel().tolist()  # None where masked.
-    for trial, value in enumerate(values):
-        if value is None or value is np.ma.masked or (is_blank(value) and str(value)):
-            raise ValueError(
-                f"y: the label of trial {trial} is missing ({glimpse(value)}). Label that trial, "
-                "or leave it out of X and y."
-            )
 
 
 def _most_accurate(problem: Problem) -> dict[str, Any]:

@@ -43,6 +43,10 @@ MAKERS = {
     "groups": lambda: ems.screen_neurons({"a": trials(2), "b": trials(2)}, **GRID).compare(
         [0, 1] * 2
     ),
+    "population time course": lambda: ems.population_time_course(
+        trials(2), 0.5 * pq.s, n_folds=2, **GRID
+    ),
+    "cross decoding": lambda: ems.decode_across(trials(2), [0, 1] * 9, n_folds=3, **GRID),
     "association test": lambda: ems.association_test(trials(), "speed", **GRID),
     "factor test": lambda: ems.factor_test(trials(2), "stimulus", covariates="speed", **OPTIONS),
     "reliability test": lambda: ems.reliability_test(trials(2), **OPTIONS),

@@ -133,3 +133,14 @@ def test_errors_are_one_line_with_the_way_out(run, tmp_path, line, expected):
     assert message.startswith("error: ")
     assert expected in message
     assert not list(tmp_path.iterdir())
+
+
+def test_a_population_over_time_and_across_conditions(command, session, no_picture):
+    line = "population phy --sampling-rate 1000 --event-table events.csv --window 0 0.4 --folds 2"
+    assert "sliding, 0.2 s wide" in command(f"{line} --step 0.1 --width 0.2 --seed 0")
+    table = pd.read_csv("phy-population-time-course.csv")
+    assert (table["stop"].tolist(), table["accuracy"].tolist()) == ([0.2, 0.3, 0.4], [1, 1, 1])
+    assert "--step and --across" in command(f"{line} --step 0.1 --across correct", status=1)
+    assert "--width has no effect" in command(f"{line} --width 0.1", status=1)
+    assert "--across: trial 0 has no annotation 'day'" in command(f"{line} --across day", status=1)
+    assert "condition '0' has too few" in command(f"{line} --across correct", status=1)

@@ -166,3 +166,12 @@ def test_continuous_sessions_are_cut_one_by_one(command, session):
     command(f"screen {line}")
     assert ems.load_result("out.nc").table["n_spikes"].tolist() == [12, 12]
     assert "12 in 2 classes" in command(f"population {line} --folds 2")
+
+
+def test_sessions_are_paired_within_conditions(run, data):
+    files = "bp1001spk_01A_raster_data.mat bp1006spk_01A_raster_data.mat"
+    across = "--across raster_labels.stimulus_position"
+    run(f"population {files} {OBJECTS} {across} --window 0.1 0.5 --folds 3 {QUICK}")
+    result = ems.load_result("out.nc")
+    assert result.accuracy["train"].values.tolist() == ["lower", "middle", "upper"]
+    assert len(result.settings["classes"]) == 7

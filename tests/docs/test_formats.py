@@ -28,6 +28,12 @@ RESULTS = {
     "A time course": lambda: analysis().time_course(0.5 * pq.s),
     "A population": lambda: ems.decode_population(TRIALS, n_folds=2, **OPTIONS),
     "Two conditions": lambda: ems.compare_conditions(TRIALS, [0, 1] * 10, [0] * 10 + [1] * 10),
+    "A population's time course": lambda: ems.population_time_course(
+        TRIALS, 0.5 * pq.s, n_folds=2, **OPTIONS
+    ),
+    "Decoding across conditions": lambda: ems.decode_across(
+        TRIALS, [0, 1] * 10, [0] * 10 + [1] * 10, n_folds=2, **OPTIONS
+    ),
     "An association test": lambda: ems.association_test(TRIALS, "stimulus", **OPTIONS),
     "A factor test": lambda: ems.factor_test(TRIALS, "stimulus", **OPTIONS),
     "A reliability test": lambda: ems.reliability_test(TRIALS, **OPTIONS),

@@ -78,13 +78,13 @@ class Problem:
         return replace(self, responses=self.responses.take_neurons(neurons))
 
 
-def read_problem(table: TrialTable, design: Design) -> Problem:
-    """Pack, align and cut a user's trials."""
+def read_problem(table: TrialTable, design: Design, *, by_neuron: bool = False) -> Problem:
+    """Pack, align and cut a user's trials. `by_neuron` is if the metric will see one at a time."""
     responses, settings = pack(table), design.settings
     aligned, from_zero = needs_alignment(responses, settings.align), not responses.starts.any()
     whole = aligned_on_start(responses) if aligned else responses
     responses = restrict(whole, settings.window)
     baseline = within(whole, settings.baseline, False, "baseline") if settings.baseline else None
     [responses] = with_merged_instants(responses, clock=_UNSEEN_CLOCK)
-    settings.measure.check(responses)
+    settings.measure.check(responses.take_neurons([0]) if by_neuron else responses)
     return Problem(responses, design, settings.measure, aligned, from_zero, baseline)

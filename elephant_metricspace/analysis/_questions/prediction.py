@@ -46,10 +46,15 @@ def predict(problem: Problem, new: Responses, arguments: Mapping[str, Any]) -> n
     distances = problem.measure.distances(merged, arguments, known)
     among = partial(problem.measure.distances, problem.responses, arguments)
     tied = likeliest(class_shares(distances, problem.labels, problem.settings.rule, among))
+    return label_array(problem.labels.classes)[one_of_tied(problem, new, tied)]
+
+
+def one_of_tied(problem: Problem, new: Responses, tied: np.ndarray) -> np.ndarray:
+    """For each new trial, the code of one of the classes that are marked in its row."""
     codes = tied.argmax(axis=1)
     for trial in np.flatnonzero(tied.sum(axis=1) > 1).tolist():
         codes[trial] = _draw(problem, new, trial).choice(np.flatnonzero(tied[trial]))
-    return label_array(problem.labels.classes)[codes]
+    return codes
 
 
 def _draw(problem: Problem, new: Responses, trial: int) -> np.random.Generator:

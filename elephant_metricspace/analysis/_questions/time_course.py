@@ -3,11 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import pandas as pd
-import quantities as pq
-
 from ..._core.packed import Floats
-from ..._results import LEVEL, parameters_of
+from ..._results import parameters_of
 from ...decoding._p_values import max_statistic
 from ...decoding._rules import true_labeling
 from ...decoding._separation import separations
@@ -16,18 +13,19 @@ from .._engine.problem import Problem
 from .._engine.sweep import sweep
 from .._output.accessors import array, number
 from .._output.rasters import raster_variables
-from .._output.report import Report, Rows
+from .._output.report import Rows
 from .._output.wording import at_largest, at_point, describe_difference
 from .._runner.plan import Plan
 from .._runner.question import Question, Record, Records, stack
 from .._statistics.information import clustering
 from .._statistics.separation import separation_scores
+from .windowed import WindowedReport
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class TimeCourse(Report):
+class TimeCourse(WindowedReport):
     """The outcome of `MetricSpaceAnalysis.time_course`. Print it for a summary.
 
     Its picture has the rasters above a map of H by time and precision, and marks the significant
@@ -53,24 +51,7 @@ class TimeCourse(Report):
         "The plug-in information H in bits, by the window's ``stop`` and grid point."
     )
     separation = array("The separation, by the window's ``stop`` and grid point.")
-    p_values = array(
-        "Each window's separation test, adjusted for trying all windows and grid points."
-    )
     p_value = number("Whether the responses differ in any window.")
-
-    @property
-    def latency(self) -> pq.Quantity | None:
-        """The end of the first window with an adjusted p of at most 0.05, or None.
-
-        It is in the trials' own time. The difference may begin earlier: a stronger effect, or more
-        trials, would show it sooner.
-        """
-        stops = self.p_values["stop"].values[self.p_values.values <= LEVEL]
-        return stops[0] * pq.s if len(stops) else None
-
-    def _table(self) -> pd.DataFrame:
-        table = super()._table()
-        return table[["start", *table.columns.drop("start")]]
 
     def _draw(self) -> "Figure":
         from ...plot._time_course import time_course
@@ -78,33 +59,17 @@ class TimeCourse(Report):
         return time_course(self.dataset)
 
     def _answers(self) -> Rows:
-        settings, stops, best = self.settings, self.dataset["stop"], at_largest(self.information)
-        width = settings["width"]
-        kind = "growing" if width is None else f"sliding, {width:g} s wide,"
+        settings, best = self.settings, at_largest(self.information)
         peak = (
             f"at most {best:.4f} bits, from {best['start']:.10g} to {best['stop']:.10g} s"
             f"{at_point(parameters_of(best))}; not corrected for chance"
-        )
-        windows = (
-            f"{len(stops)}, {kind} in steps of {settings['step']:g} s; they end at "
-            f"{stops[0]:.10g} to {stops[-1]:.10g} s. The p-values allow for trying them all"
         )
         return [
             describe_difference(self.p_value, settings),
             *([("Latency", self._describe_latency())] if settings["n_shuffles"] else []),
             ("Information", peak),
-            ("Windows", windows),
+            self._windows(),
         ]
-
-    def _describe_latency(self) -> str:
-        if self.latency is None:
-            return "none: no window is significant"
-        n_significant = int((self.p_values <= LEVEL).sum())
-        return (
-            f"{float(self.latency):.10g} s or earlier: that is the end of the first of "
-            f"{n_significant} significant {'windows' if n_significant > 1 else 'window'}. A "
-            "weaker effect gives a later one, and so do fewer trials"
-        )
 
 
 class WhenTheyDiffer(Question[TimeCourse]):

@@ -114,8 +114,12 @@ class Plan:
         """The trials that repeat another one, in any neuron."""
         level, found = _FALSE_COPIES / len(self.problems), set()
         for problem in self.readable.values():
-            own = copied_trials(problem.responses, problem.design.event_times, level)
-            found.update(problem.design.positions[own].tolist())
+            responses, design = problem.responses, problem.design
+            is_apart = problem.measure.several_neurons is False and responses.n_neurons > 1
+            parts = list(responses.by_neuron()) if is_apart else [responses]
+            for part in parts:
+                own = copied_trials(part, design.event_times, level / len(parts))
+                found.update(design.positions[own].tolist())
         return sorted(found)
 
     def warn_of_copies(self) -> None:

@@ -32,6 +32,15 @@ def population(*, n_folds=3, **options):
     return ems.decode_population(experiment(n_neurons=4), n_folds=n_folds, **SETTINGS | options)
 
 
+def population_course(**options):
+    trials = experiment(n_neurons=2)
+    return ems.population_time_course(trials, 0.25 * pq.s, n_folds=3, **SETTINGS | options)
+
+
+def across(*, conditions=(0,) * 9 + (1,) * 9, **options):
+    return ems.decode_across(experiment(n_neurons=4), conditions, n_folds=3, **SETTINGS | options)
+
+
 def screen(**options):
     return ems.screen_neurons(experiment(n_neurons=4), **SETTINGS | options)
 
@@ -59,7 +68,10 @@ def reliability(**options):
 # Each has four parts.
 QUESTIONS = {
     each.__name__: each
-    for each in (time_course, population, screen, sessions, conditions, factors, reliability)
+    for each in (
+        *(time_course, population, population_course, across, screen),
+        *(sessions, conditions, factors, reliability),
+    )
 }
 each_question = pytest.mark.parametrize("ask", QUESTIONS.values(), ids=QUESTIONS)
 
@@ -142,6 +154,7 @@ def test_a_dead_worker_loses_no_finished_record(ask, tmp_path):
     [
         (screen, population, "another question: 'screening'"),
         (population, time_course, "another question"),
+        (across, functools.partial(across, conditions=[0, 1] * 9), "trial_conditions was"),
         (population, functools.partial(population, n_folds=2), "n_folds was 3"),
         (time_course, functools.partial(time_course, step=0.5), "step was 0.25"),
         (time_course, functools.partial(time_course, blocks="run"), "other data"),

@@ -24,6 +24,7 @@ from ..._output.storage import PathLike
 from ..._runner.plan import Experiment, Neurons, Plan
 from ..._runner.question import Question, Record, Records, stack
 from ..._runner.run import run
+from .accuracy import interval
 from .evidence import Evidence, gather
 from .folds import Folds, make_folds, read_folds
 from .result import PopulationDecoding
@@ -81,6 +82,7 @@ def decode_population(
     See Also
     --------
     screen_neurons : Tests each neuron on its own.
+    population_time_course, decode_across : The same decoder over time, and across conditions.
 
     Examples
     --------
@@ -161,7 +163,8 @@ class Decoding(Question[PopulationDecoding]):
             return draws.p_value(draws.standardised(total))
 
         return {
-            "accuracy": confusion.trace() / confusion.sum(),
+            "accuracy": (accuracy := confusion.trace() / confusion.sum()),
+            **interval(accuracy, design.n_trials),
             "confusion": confusion,
             "information": plug_in(confusion),
             "p_value": p_value("squares", design.draws),

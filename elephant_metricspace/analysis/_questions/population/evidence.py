@@ -7,6 +7,7 @@ import numpy as np
 
 from ...._core.packed import Floats
 from ...._input.responses import Responses, with_merged_instants
+from ....decoding._folds import Centroids
 from ....decoding._p_values import standardised
 from ..._engine.problem import Problem
 from ..._engine.sweep import Visit, sweep
@@ -39,12 +40,12 @@ def fit(problem: Problem, folds: Folds) -> Fit:
     return _fit(_survey(problem, folds))
 
 
-def score(problem: Problem, folds: Folds, learnt: Fit, new: Responses) -> Floats:
+def score(problem: Problem, centroids: Centroids, learnt: Fit, new: Responses) -> Floats:
     """The scores of other trials, by point, trial and class, from a fit to `one_fold`."""
     new, known = with_merged_instants(new, problem.responses)
 
     def visit(matrices: Floats) -> dict[str, Floats]:
-        return {"means": np.array([folds.centroids.mean_distances(each)[0].T for each in matrices])}
+        return {"means": np.array([centroids.mean_distances(each)[0].T for each in matrices])}
 
     means = _by_point(problem, known, visit, new)["means"]
     return (means - learnt.radii) / learnt.spread[..., None]

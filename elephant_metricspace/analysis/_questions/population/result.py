@@ -11,6 +11,7 @@ from ..._engine.output import PARTS, Output
 from ..._output.accessors import array, number
 from ..._output.report import Report, Rows
 from ..._output.wording import describe_test
+from .accuracy import describe_chance, describe_interval
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +32,7 @@ class PopulationDecoding(Report):
     _KIND = "population"
     _OUTPUTS: ClassVar = {
         "accuracy": Output(),
+        **dict.fromkeys(("accuracy_low", "accuracy_high"), Output(since=3)),
         "confusion": Output(("true", "assigned")),
         "information": Output(units="bit"),
         "p_value": Output(),
@@ -57,6 +59,14 @@ class PopulationDecoding(Report):
     )
     size_curve = array("The mean held-out accuracy of random sets of neurons, by their ``size``.")
 
+    @property
+    def accuracy_interval(self) -> tuple[float, float]:
+        """A range that holds the mean accuracy of such experiments, at least nine times in ten.
+
+        It takes the trials for independent.
+        """
+        return float(self.dataset["accuracy_low"]), float(self.dataset["accuracy_high"])
+
     def _table(self) -> pd.DataFrame:
         return self.weights.to_dataframe("weight").reset_index()
 
@@ -66,22 +76,19 @@ class PopulationDecoding(Report):
         return population(self.dataset)
 
     def _answers(self) -> Rows:
-        settings, n_classes = self.settings, self.dataset.sizes["true"]
+        settings = self.settings
         heaviest = self.to_dataframe().nlargest(5, "weight").itertuples(index=False)
         shares = ", ".join(
             f"{glimpse(str(name))} {weight:.0%}" for name, weight in heaviest if weight
         )
         sizes = ", ".join(f"{each:.0%} with {each['size']:d}" for each in self.size_curve)
         accuracy = (
-            f"{self.accuracy:.1%} of held-out trials, in {settings['n_folds']} folds; guessing "
-            f"gives {1 / n_classes:.1%}"
+            f"{self.accuracy:.1%} of held-out trials{describe_interval(*self.accuracy_interval)}, "
+            f"in {settings['n_folds']} folds; {describe_chance(settings)}"
         )
         if np.ptp(totals := np.bincount(settings["trial_classes"])):
             balanced = np.mean(self.confusion.values.diagonal() / totals)
-            accuracy += (
-                f", and always naming the largest class {totals.max() / totals.sum():.1%}. With "
-                f"unequal classes go by their mean accuracy, {balanced:.1%}"
-            )
+            accuracy += f". With unequal classes go by their mean accuracy, {balanced:.1%}"
         return [
             ("Responses differ?", describe_test(self.p_value, settings, "population test")),
             *self._timing(),
