@@ -7,15 +7,17 @@ from ..runtime.compilation import inlined
 
 #: How many matrices of a stack are in the lanes at a time. The default grid fits.
 MOST_MATRICES = 16
-_LEAST_LANES = 8
+_LANE_STEP = 4
 
 
 def zeros_for(n_matrices: int) -> tuple[float, ...]:
     """A zero for each lane. A kernel is compiled for their number, so few matrices cost little.
 
-    It is a power of two, since LLVM takes other vectors apart after each loop over them.
+    LLVM takes a vector apart after each loop unless its length is a power of two. For the longest,
+    that costs more than a few idle lanes do.
     """
-    return (0.0,) * max(_LEAST_LANES, 1 << (n_matrices - 1).bit_length())
+    n_lanes = n_matrices + -n_matrices % _LANE_STEP
+    return (0.0,) * (n_lanes if n_lanes <= 24 else 32)
 
 
 def flattened(matrices: Floats) -> Floats:
