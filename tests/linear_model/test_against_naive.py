@@ -135,3 +135,18 @@ def test_threads(name, monkeypatch):
     trials = [poisson(rng, 3) for _ in classes]
     model = lm.identity_model(responses(trials), classes, None, taus)
     assert_same(model, naive.identity(trials, classes, None, taus), rng, 20)
+
+
+def test_the_walks_serve_where_matrices_would_not_fit(monkeypatch):
+    rng = np.random.default_rng(0)
+    arguments = packed(poisson(rng, 12, 30)), np.arange(12) % 3, None, TAUS
+    signs, n_calls, matrices = random_signs(rng, 5, 12), [], inner_products.InnerProducts.matrices
+    monkeypatch.setattr(
+        inner_products.InnerProducts, "matrices", lambda *x: n_calls.append(1) or matrices(*x)
+    )
+    expected = lm.shape_model(*arguments).flipped(signs)
+    assert n_calls
+    n_calls.clear()
+    monkeypatch.setattr("elephant_metricspace._linear_model.model.matrix_bytes", lambda _: 10**18)
+    np.testing.assert_allclose(lm.shape_model(*arguments).flipped(signs), expected)
+    assert not n_calls

@@ -19,7 +19,7 @@ def calls(size):
     options["parameters"] = {"cost_factor": 2.0 ** np.arange(int(sys.argv[2])) * pq.Hz}
     analysis = lambda **more: ems.MetricSpaceAnalysis(trains, labels, **options, **more)
     values = rng.random(size)
-    matrices = np.broadcast_to(abs(values[:, None] - values), (int(sys.argv[2]), size, size))
+    matrices = np.tile(abs(values[:, None] - values), (int(sys.argv[2]), 1, 1))
     return {
         "run": lambda: analysis().run(),
         "shift": lambda: analysis(null="shift").run(),
@@ -52,7 +52,7 @@ def is_refused(call, room):
     return False
 
 for name in sys.argv[4:]:
-    calls(24)[name]()
+    calls(96)[name]()
     call, room = calls(int(sys.argv[3]))[name], 10**8
     while is_refused(call, room):
         room += 2 * 10**7
