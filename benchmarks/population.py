@@ -1,8 +1,5 @@
 """Workload P: a population's time course on a public recording, from Neo objects to the result."""
 
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +8,8 @@ import elephant_metricspace as ems
 from elephant_metricspace._input.packing import read_responses
 
 from . import release
-from .measuring import PRINT_PEAK
+from .measuring import PRINT_PEAK, megabytes
+from .rows import Row
 
 TITLE = "`population_time_course` on `objects`: 132 neurons, 399 trials, 18 windows of 150 ms"
 
@@ -64,22 +62,13 @@ def write_population(path: Path, n_windows: int) -> None:
     )
 
 
-def _decode(package: Path, data: Path) -> tuple[list[float], tuple[float, float]]:
-    command = [sys.executable, "-c", _PROGRAM + PRINT_PEAK, data]
-    finished = subprocess.run(command, cwd=package, capture_output=True, text=True)
-    if finished.returncode:
-        raise RuntimeError(f"The decoding failed:\n{finished.stderr}")
-    *accuracy, seconds, peak = map(float, finished.stdout.split())
-    return accuracy, (seconds, peak)
-
-
-def measure(n_windows: int = 18, package: Path | None = None) -> list[tuple[float, float]]:
-    """The seconds of the call and the peak bytes of its process: ours, then the release's loop.
-
-    `package` is the folder of a release that has `decode_population`.
-    """
-    with tempfile.TemporaryDirectory() as folder:
-        write_population(data := Path(folder, "objects.npz"), n_windows)
-        found = [_decode(each, data) for each in (release.ROOT, package) if each]
-    np.testing.assert_allclose(found[0][0], found[-1][0], rtol=0, atol=1e-9)
-    return [measured for _, measured in found]
+def measure(n_windows: int = 18) -> list[Row]:
+    """One call of ours, beside a loop over the release's `decode_population`."""
+    write_population(data := release.temporary_folder() / "objects.npz", n_windows)
+    program = _PROGRAM + PRINT_PEAK
+    printed = [release.python(each, "-c", program, data)[1] for each in release.versions()]
+    runs = np.array([each.split() for each in printed], float)
+    accuracies, (seconds, peaks) = runs[:, :-2], runs[:, -2:].T
+    np.testing.assert_allclose(accuracies[0], accuracies[-1], rtol=0, atol=1e-9)
+    rivals = dict(zip(["release, in a loop"], seconds[1:], strict=False))
+    return [Row("P", TITLE, seconds[0], f"{megabytes(peaks[0])}, process", rivals)]

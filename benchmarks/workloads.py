@@ -118,7 +118,7 @@ def _shifted() -> Workload:
     return Workload(
         "Shift-tolerant, up to 50 ms, on the trains of A",
         partial(ems.shifted_victor_purpura_distance, *arguments, 50 * pq.ms),
-        [Rival("ours on A", partial(ems.victor_purpura_distance, *arguments), same_answer=False)],
+        _baseline_of_a(),
         check,
     )
 
