@@ -29,7 +29,9 @@ def in_runs(rng: Rng, size: int = 100) -> np.ndarray:
     """Runs of 5 to 15 trials, each of either class. No class has under a quarter of the trials."""
     while True:
         runs = np.repeat(rng.integers(2, size=size), rng.integers(5, 16, size))
-        if 0.25 <= (labels := runs[(start := rng.integers(40)) : start + size]).mean() <= 0.75:
+        labels = runs[(start := rng.integers(40)) : start + size]
+        has_mixed_block = np.ptp(labels.reshape(-1, 10), axis=1).any()
+        if 0.25 <= labels.mean() <= 0.75 and has_mixed_block:
             return labels
 
 
