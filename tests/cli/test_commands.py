@@ -22,7 +22,7 @@ def test_demo_never_replaces_a_picture(tmp_path, monkeypatch, capsys):
 def test_analyze_taste(run, tmp_path):
     output = run("analyze taste.stam --window 10 12 --seed 0")
     assert "1.3467 bits at q = 4 Hz" in output
-    assert "1.0227 bits at q = 0" in output
+    assert "1.12 bits above chance" in output
     result = ems.load_result("taste-analysis.nc")
     assert str(result) in output
     pd.testing.assert_frame_equal(pd.read_csv("taste-analysis.csv"), result.to_dataframe())

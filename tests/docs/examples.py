@@ -20,7 +20,14 @@ from PIL import Image
 
 ROOT = Path(__file__).parents[2]
 IMAGES = ROOT / "docs" / "images"
-PAGES = ["README.md", "docs/guide.md", "docs/options.md", "docs/cutting.md", "docs/screening.md"]
+PAGES = [
+    "docs/statistics.md",
+    "README.md",
+    "docs/guide.md",
+    "docs/options.md",
+    "docs/cutting.md",
+    "docs/screening.md",
+]
 
 _EXAMPLE = re.compile(r"(```python\n(?P<code>.*?)```\n)(\n```text\n.*?```\n)?", re.DOTALL)
 _WIDTH_IN_PIXELS = 1000
