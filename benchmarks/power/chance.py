@@ -35,7 +35,13 @@ def in_runs(rng: Rng, size: int = 100) -> np.ndarray:
             return labels
 
 
-def _drifting(n_neurons: int, effect: float = 0.0, latency: float = 0.0) -> Experiment:
+def _taking_turns(rng: Rng) -> np.ndarray:
+    return np.repeat(np.arange(20) % 2, rng.integers(5, 16, 20))[:100]
+
+
+def _drifting(
+    n_neurons: int, effect: float = 0.0, latency: float = 0.0, order: Callable = in_runs
+) -> Experiment:
     """The log of each gain wanders with an SD of 0.3, and a response's `latency` with that SD."""
 
     def neuron(rng: Rng, labels: np.ndarray) -> list[pq.Quantity]:
@@ -48,7 +54,7 @@ def _drifting(n_neurons: int, effect: float = 0.0, latency: float = 0.0) -> Expe
         ]
 
     def experiment(rng: Rng) -> Trials:
-        labels = in_runs(rng)
+        labels = order(rng)
         return list(
             map(list, zip(*(neuron(rng, labels) for _ in range(n_neurons)), strict=True))
         ), labels
@@ -98,6 +104,16 @@ def _shape_under_each_null(trials: list, labels: np.ndarray, rng: Rng) -> Measur
     )
     nulls = _nulls(len(labels), in_runs)
     return _significant({name: analyse(**nulls[name]).run().shape_p_value for name in nulls})
+
+
+def _shifted(trials: list, labels: np.ndarray, rng: Rng) -> Measured:
+    analyse = functools.partial(
+        ems.MetricSpaceAnalysis, trials, labels, seed=rng, **_SETTINGS | _FEW_COSTS
+    )
+    nulls = {"Shuffles": "shuffle", "Shifts": "shift"}
+    return _significant(
+        {name: analyse(null=nulls[name]).run().separation_p_value for name in nulls}
+    )
 
 
 def _on_clock(neuron: codes.Neuron, step: float) -> codes.Neuron:
@@ -167,6 +183,15 @@ STUDIES = {
             "One neuron, with a rate effect of 40%": _drifting(1, effect=0.4),
         },
         _under_each_null,
+        200,
+    ),
+    "turns": Study(
+        "The same, where the classes take turns",
+        {
+            "One neuron": _drifting(1, order=_taking_turns),
+            "With a rate effect of 40%": _drifting(1, effect=0.4, order=_taking_turns),
+        },
+        _shifted,
         200,
     ),
     "dependence-shape": Study(
