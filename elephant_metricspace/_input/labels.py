@@ -123,10 +123,15 @@ def annotation_names(labels: Any, n_trials: int, annotations: Annotations) -> tu
 def _annotated(name: str, annotations: Annotations, argument: str) -> list[Any]:
     for trial, found in enumerate(annotations):
         if name not in found:
+            advice = (
+                f"Name one of those, or pass {either('one label per trial', '--label-values')}."
+            )
+            if name == "stimulus":
+                test = either("reliability_test", "the reliability command")
+                advice += f" For trials without labels, use {test}."
             raise ValueError(
                 f"{spelled(argument)}: trial {trial} has no annotation {name!r}; it has "
-                f"{listing(found, 30)}. Name one of those, or pass "
-                f"{either('one label per trial', '--label-values')}."
+                f"{listing(found, 30)}. {advice}"
             )
     return [found[name] for found in annotations]
 

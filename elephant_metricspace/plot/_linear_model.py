@@ -20,7 +20,7 @@ def terms(data: xr.Dataset) -> Figure:
     title_panels(
         ("Mean over the neurons" if several else "Variance explained", curves),
         ("Effect; filled where significant", effects),
-        ("Time scale", scales),
+        ("Time scale, in the rows of B", scales),
     )
     taus = 1000 * data["time_constant"].values[:-1]
     means = data["share"].to_series().groupby(level=[1, 2]).mean()
@@ -64,7 +64,7 @@ def reliability(data: xr.Dataset) -> Figure:
             curves.plot(taus, data["reliability"].values[chosen].T, color=shade, **look)
     if len(passed) > 1:
         handles = [Line2D([], [], color=shade) for shade in (colour(0), GREY)]
-        add_legend(curves, handles, ["Follows the event", "Not shown to"], beside=False)
+        add_legend(curves, handles, ["Follows the event", "Not shown"], beside=False)
     scales = 1000 * data["time_scale"].values
     if (timed := passed & np.isfinite(scales)).any():
         heights = data["signal"].values[timed] / np.sqrt(taus)
@@ -72,7 +72,7 @@ def reliability(data: xr.Dataset) -> Figure:
         peaks.plot(scales[timed], np.full(timed.sum(), 1.08), "v", color=colour(1), ms=5, alpha=0.7)
     peaks.set_ylim(-0.1, 1.15)
     curves.set_ylabel("Reliability (0 by chance, 1 at most)")
-    peaks.set_ylabel("Signal / √time constant, over its peak")
+    peaks.set_ylabel("Signal, over its peak (▼ the time scale)")
     for axes in (curves, peaks):
         axes.axhline(0, color=GREY, lw=0.8)
         _log_time(axes, "Time constant (ms)", taus)

@@ -108,7 +108,7 @@ def test_the_saved_window_reproduces_the_result(function, last):
 
 def test_the_summary_says_where_chance_is_taken():
     result = analyse(parameters=GRID).run()
-    assert f"{result.chance.sel(cost_factor=20):.4f} bits at q = 20 Hz" in str(result)
+    assert f"q = 20 Hz, where chance gives {result.chance.sel(cost_factor=20):.4f}" in str(result)
 
 
 @pytest.mark.usefixtures("on_several_threads")
@@ -211,8 +211,8 @@ class TestCustomMetrics:
     def test_no_claim_about_counts(self):
         trains = as_neo(random_trains(2 + 5 * CODES))
         metric = functools.partial(ems.schreiber_dissimilarity, kernel="laplacian")
-        assert "without timing" not in str(analyse(trains, CODES, metric=metric).run())
-        assert "1.5850 bits at q = 0 Hz, without timing" in str(analyse(trains, CODES).run())
+        assert "the counts" not in str(analyse(trains, CODES, metric=metric).run())
+        assert "above chance from the counts" in str(analyse(trains, CODES).run())
 
     def test_any_parameter_can_be_an_axis(self):
         def latency(trains, spike):

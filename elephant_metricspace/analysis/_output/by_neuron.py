@@ -33,7 +33,7 @@ def describe_model_test(table: pd.DataFrame, strength: str, settings: Settings) 
         return "not tested"
     if len(table) == 1 or not n_draws(settings, model=True):
         return describe_test(table["p_value"].iloc[0], settings, "linear model", model=True)
-    return f"in {found(table, 'p_adjusted', strength)}"
+    return f"in {found(table, 'p_adjusted', strength)}; p = {table['p_adjusted'].min():.3g} for any"
 
 
 def describe_time_scales(table: pd.DataFrame, taus: Any) -> str:

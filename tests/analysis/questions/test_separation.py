@@ -84,8 +84,8 @@ def test_a_rate_code_is_no_timing_code():
     assert result.timing_p_value > 0.05
     assert "differ? yes: separation test, p = 0.01" in words(result)
     assert "adds? not shown" in words(result)
-    assert "large p means little" not in words(result)
-    assert "large p means little" in words(analyse(poisson(2 + 30 * codes), codes).run())
+    assert "little to work with" not in words(result)
+    assert "little to work with" in words(analyse(poisson(2 + 30 * codes), codes).run())
     assert analyse(experiment(12)).run().timing_p_value == 0.01
 
 
@@ -127,7 +127,7 @@ def test_where_there_is_no_timing_test():
     pair = analyse(experiment(n_neurons=2), metric="multineuron_boxcar").run()
     counts = analyse(experiment(), metric="spike_count", parameters=None).run()
     untested = analyse(experiment(), n_shuffles=0).run()
-    for result, reason in [(pair, "one neuron"), (counts, "ignores"), (untested, "n_shuffles")]:
+    for result, reason in [(pair, "shape test"), (counts, "ignores"), (untested, "n_shuffles")]:
         assert np.isnan(result.timing_p_value)
         assert reason in str(result).splitlines()[2]
     assert pair.separation_p_value == 0.01
