@@ -24,7 +24,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("hypothesis"):  # Its trains may repeat a time, as padding does.
+            item.add_marker(pytest.mark.filterwarnings("ignore:.*looks like padding"))
     if not (importlib.util.find_spec("pyspike") or os.environ.get("CI")):
         for item in items:
             if "kreuz" in item.nodeid:

@@ -449,7 +449,7 @@ class MetricSpaceAnalysis:
         return self._ask(Surrogates(kind, n_surrogates))
 
     def plot(self, **point: Any) -> "Figure":
-        """Draw the answers, the rasters, H, the time scale, the clustering and the embedding.
+        """Draw the answers, the rasters, H, the clustering, the embedding and the time scale.
 
         Parameters
         ----------

@@ -71,7 +71,7 @@ def test_taste_is_explained_by_its_rate_envelope(toolkit):
     analysis = ems.MetricSpaceAnalysis(toolkit("taste"), window=[10, 12] * pq.s, seed=0)
     summary = str(analysis.run())
     assert "1.3467 bits at q = 4 Hz" in summary
-    assert "1.0227 bits at q = 0" in summary
+    assert "1.12 bits above chance" in summary
     count, exchange = map(analysis.surrogate_test, ["count", "exchange"])
     assert (peaks(count).mean(), peaks(count).std()) == pytest.approx((1.12, 0.04), abs=0.02)
     assert (peaks(exchange).mean(), peaks(exchange).std()) == pytest.approx((1.34, 0.08), abs=0.03)
@@ -121,7 +121,7 @@ def test_the_tests_and_rules_on_taste(toolkit):
     result = run()
     assert_allclose(result.separation.sel(cost_factor=[0, 4]), [0.5798, 0.4042], atol=5e-5)
     assert 0.02 < result.timing_p_value < 0.07
-    assert "27% of trials share" in str(result)
+    assert result.dataset["timing_fraction"] == 17 / 64
     rules = ("average", "centroid", "template")
     accuracies = [run(rule=rule, n_shuffles=0).accuracy.sel(cost_factor=4) for rule in rules]
     assert_allclose(accuracies, [0.844, 0.875, 0.666], atol=5e-4)

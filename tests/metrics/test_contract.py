@@ -121,6 +121,7 @@ def test_threads_do_not_change_the_result(name, on_several_threads):
     assert_array_equal(*results)
 
 
+@pytest.mark.filterwarnings("ignore:.*are copies of others")
 def test_works_by_name_in_an_analysis(metric):
     name = metric.function.__name__.rpartition("_")[0]
     trials, labels = collection(metric, 8)[:6], [0, 1] * 3

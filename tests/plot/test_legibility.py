@@ -86,7 +86,7 @@ def test_the_measures_see_a_fault():
 
 
 def test_small_classes_get_room_and_colour():
-    raster, _, confusion, _ = analysed("unequal")[0].plot().axes
+    raster, _, confusion, *_ = analysed("unequal")[0].plot().axes
     assert names_on(raster.yaxis)[::3] == ["deviant high (10)", "standard (240)"]
     edges = [-0.5, *(line.get_ydata()[0] for line in raster.lines), 269.5]
     assert np.diff(edges).min() > 270 / 12
@@ -146,14 +146,15 @@ def test_a_screen_of_300_neurons():
     data["separation"].values[:] = strength[:, None] * [0, 1, 0.5] / 300
     data["separation_score"].values[:] = strength
     data["separation_p_adjusted"].values[:] = np.where(strength >= 200, 0.01, 1)
-    data["timing_p_adjusted"].values[:] = np.where(strength >= 270, 0.01, 1)
+    data["any_timing_p_adjusted"].values[:] = np.where(strength >= 270, 0.01, 1)
     axes = ems.plot.screening(data)
     assert faults(axes.figure) == []
     assert shortest_side(axes.figure) > 2.2
     assert names_on(axes.yaxis) == ["1", "50", "100", "150", "200", "250", "300"]
     dots, stars = axes.lines
     assert_array_equal(stars.get_ydata(), range(30))
-    assert_array_equal(dots.get_ydata(), range(30, 100))
+    assert_array_equal(dots.get_ydata(), range(100))
+    assert min(dots.get_xdata()) > axes.images[0].get_extent()[1]
     assert_allclose(axes.images[0].get_array()[:, 1], np.arange(300)[::-1] / 300)
 
 
@@ -186,14 +187,14 @@ def test_classes_are_drawn_in_their_own_order(order, declared, tmp_path):
     analysis.run().save(tmp_path / "result.nc")
     ems.screen_neurons(trials, labels, **SETTINGS).save(tmp_path / "screen.nc")
     result, screen = (ems.load_result(tmp_path / f"{name}.nc") for name in ("result", "screen"))
-    raster, _, confusion, embedding = analysis.plot().axes
+    raster, _, confusion, embedding, _ = analysis.plot().axes
 
     for axes in [raster, ems.plot.raster(trials, labels, neurons=0), screen.plot().figure.axes[1]]:
         assert names_on(axes.yaxis) == order
         ticks = np.concatenate([each.get_segments() for each in axes.collections[: len(order)]])
         times, rows = ticks[:, 0].T
         assert (np.diff((times * len(order)).astype(int)[rows.argsort()]) >= 0).all()
-    matrices = [confusion, result.plot().axes[-1], ems.plot.confusion(result)]
+    matrices = [confusion, result.plot().axes[2], ems.plot.confusion(result)]
     matrices += [] if declared else [ems.plot.confusion(result.confusion.sel(cost_factor=4))]
     for axes in matrices:
         assert names_on(axes.xaxis) == names_on(axes.yaxis) == order

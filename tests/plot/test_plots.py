@@ -27,10 +27,12 @@ def analyse(trials=None, *labels, **options):
 
 
 @pytest.mark.parametrize("name", ["van_rossum", "spike_count", "multineuron_victor_purpura"])
-def test_the_overview_has_four_panels(name):
+def test_the_overview_has_five_panels(name):
     analysis = analyse(experiment(n_neurons=1 + METRICS[name].several_neurons), metric=name)
-    raster, information, confusion, embedding = map(drawn, analysis.plot().axes)
+    raster, information, confusion, embedding, signal = map(drawn, analysis.plot().axes)
     result = analysis.run()
+    taus, heights = signal.lines[0].get_data()
+    assert_allclose(heights * np.sqrt(taus / 1000), result.dataset["shape_signal"])
     n_ticks = sum(len(lines.get_segments()) for lines in raster.collections)
     assert n_ticks == result.settings["n_spikes"]
     assert len(information.images) == (result.information.ndim == 2)
@@ -70,7 +72,7 @@ def test_several_metrics_share_an_axis():
 def test_labels_stay_text():
     labels = ["$x_$", "_hidden", "<b>"]
     analysis = analyse(None, labels * 6)
-    for axes in [*analysis.plot().axes[::2], ems.plot.dimension_index(analysis.run())]:
+    for axes in [*analysis.plot().axes[:3:2], ems.plot.dimension_index(analysis.run())]:
         assert set(labels) <= set(texts(drawn(axes)))
 
 
@@ -109,7 +111,7 @@ def test_silence_can_be_drawn():
     silent = as_neo([np.empty(0)] * 4)
     analysis = analyse(silent, [0, 0, 1, 1])
     figure = analysis.plot()
-    assert "Peak 0.00 bits" in drawn(figure.axes[1]).get_title("left")
+    assert "0.00 bits above chance" in drawn(figure.axes[1]).get_title("left")
     assert "differ? Too few shuffles to tell (p = 1)" in figure.get_suptitle()
     assert not drawn(ems.plot.eigenvalues(analysis.embed())).patches
     assert drawn(ems.plot.alignment(ems.spike_alignment(*silent[:2], pq.Hz))).get_legend() is None

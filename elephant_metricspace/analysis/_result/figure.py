@@ -41,16 +41,16 @@ def draw_overview(
 
     width, height = (10.5, 7.6) if len(labels.classes) <= 16 else (13, 10)
     room = room_for(labels.names)  # To the left of the panels, in the legend, and below.
-    mosaic = ["abe", "acd"] if has_signal(data) else ["ab", "cd"]
+    mosaic = ["abc", "ade"] if has_signal(data) else ["ab", "cd"]
     size = width * (1.3 if has_signal(data) else 1) + 2 * room, height + 0.7 * room
     figure = new_figure(size, headline(data))
     axes = figure.subplot_mosaic("\n".join(mosaic))
     title_panels(
         ("Responses", plot.raster(problem.responses, labels, axes=axes["a"])),
         (_bits(data), plot.information(data, region=region, axes=axes["b"])),
-        *_signal(data, axes.get("e")),
         (f"Clustering{place}", draw_confusion(axes["c"], table, labels.names, labels.order)),
         (f"Embedding{place}", plot.embedding(points, labels, axes=axes["d"])),
+        *_signal(data, axes.get("e")),
     )
     return figure
 
@@ -60,7 +60,7 @@ def draw_result(data: xr.Dataset) -> Figure:
     separated = bool(data["separation"].notnull().all())
     names = data["class_name"].values.tolist()
     side, room = 4.4 if len(names) <= 16 else 5.5, room_for(names)
-    mosaic = ["ab", "ec"] if has_signal(data) else ["abc" if separated else "bc"]
+    mosaic = ["ab", "ce"] if has_signal(data) else ["abc" if separated else "bc"]
     size = len(mosaic[0]) * side + 0.8 + room, len(mosaic) * (side - 0.4) + 0.7 * room
     figure = new_figure(size, headline(data))
     axes, panels = figure.subplot_mosaic("\n".join(mosaic)), []
@@ -70,8 +70,8 @@ def draw_result(data: xr.Dataset) -> Figure:
     title_panels(
         *panels,
         (_bits(data), plot.information(data, axes=axes["b"])),
-        *_signal(data, axes.get("e")),
         (f"Clustering{place}", plot.confusion(data, axes=axes["c"])),
+        *_signal(data, axes.get("e")),
     )
     return figure
 

@@ -39,7 +39,7 @@ def test_a_pattern_on_unequal_backgrounds(tmp_path):
     assert "go to the class '0'" in words(result)
     assert "rule='centroid'" in words(result)
     titles = [axes.get_title("left") for axes in saved_and_drawn(result, tmp_path).axes]
-    assert "C  Time scale 4.8 ms" in titles
+    assert "D  Time scale 4.8 ms" in titles
     assert "go to the class" not in words(analyse(pattern(lambda c: 2 + 4 * c), rule="centroid"))
 
 
