@@ -85,7 +85,7 @@ class ByWalks:
         out = np.zeros((len(self._products.taus), len(places)))
         for part in steps(self._batches(len(places))):
             batch = np.ascontiguousarray(places[part].T)
-            out[:, part] -= self._diagonal.T @ self._contrast.own[batch]
+            out[:, part] -= _product(self._diagonal.T, self._contrast.own[batch])
             for sign, column, groups in steps(squares):
                 out[:, part] += sign * forms[id(groups)](column[batch])
         return out
@@ -110,7 +110,7 @@ class ByWalks:
 
             def explained(batch: Floats) -> Floats:
                 shape = len(self._products.taus), len(left), batch.shape[1]
-                return ((right @ batch).reshape(shape) * (left @ batch)).sum(axis=1)
+                return (_product(right, batch).reshape(shape) * _product(left, batch)).sum(axis=1)
         else:
             totals = in_groups(column * confounds.basis[:, 0], groups).T
             right = (column[:, None] * self._partner[:, :, 0]).T
@@ -118,6 +118,11 @@ class ByWalks:
             def explained(batch: Floats) -> Floats:
                 spread = (totals @ batch)[groups]
                 spread *= batch
-                return right @ spread
+                return _product(right, spread)
 
         return lambda batch: forms(column, batch, groups) - 2 * explained(batch)
+
+
+def _product(first: Floats, second: Floats) -> Floats:
+    """``first @ second`` without BLAS, whose threads would go on spinning on the kernels' cores."""
+    return np.einsum("ij,jk->ik", np.ascontiguousarray(first), second)
