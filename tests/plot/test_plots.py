@@ -27,12 +27,14 @@ def analyse(trials=None, *labels, **options):
 
 
 @pytest.mark.parametrize("name", ["van_rossum", "spike_count", "multineuron_victor_purpura"])
-def test_the_overview_has_five_panels(name):
+def test_the_overview_has_its_panels(name):
     analysis = analyse(experiment(n_neurons=1 + METRICS[name].several_neurons), metric=name)
-    raster, information, confusion, embedding, signal = map(drawn, analysis.plot().axes)
+    raster, information, confusion, embedding, *rest = map(drawn, analysis.plot().axes)
     result = analysis.run()
-    taus, heights = signal.lines[0].get_data()
-    assert_allclose(heights * np.sqrt(taus / 1000), result.dataset["shape_signal"])
+    assert len(rest) == METRICS[name].sees_timing
+    for signal in rest:
+        taus, heights = signal.lines[0].get_data()
+        assert_allclose(heights * np.sqrt(taus / 1000), result.dataset["shape_signal"])
     n_ticks = sum(len(lines.get_segments()) for lines in raster.collections)
     assert n_ticks == result.settings["n_spikes"]
     assert len(information.images) == (result.information.ndim == 2)

@@ -1,5 +1,7 @@
 """Signs that the trials of a design depend on each other, and what shifts can show then."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._input.labels import Labels
@@ -7,12 +9,16 @@ from ...decoding._neighbours import neighbour_p_value
 from ...decoding._p_values import max_statistic_p, standardised
 from ...decoding._separation import SeparationStatistics
 from .design import LABELS, Design
+from .settings import AUTO_SHUFFLES, N_CALIBRATING
 
 
 def order_p_value(design: Design) -> float | None:
     """The separation test of the trials' order in time. If p is small, drift may mislead."""
     if not _is_checked(design) or LABELS not in design.columns:
         return None
+    if design.settings.auto:  # So that the note is the same as with the default.
+        size = AUTO_SHUFFLES - N_CALIBRATING
+        design = design.with_settings(replace(design.settings, auto=False, n_shuffles=size))
     turns = np.unique(design.times, return_inverse=True)[1].astype(np.float64)
     gaps = turns[None, :, None] - turns
     statistics = SeparationStatistics(np.abs(gaps, out=gaps))
