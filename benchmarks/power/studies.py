@@ -112,7 +112,7 @@ def _several_neurons(trials: list, labels: np.ndarray, rng: Rng) -> Measured:
         {
             "Population": population.p_value,
             "Screen: separation": table["separation_p_adjusted"],
-            "Screen: timing": table["timing_p_adjusted"],
+            "Screen: timing test": table["timing_p_adjusted"],
             "Screen: H": table["p_adjusted"],
             "First neuron: count H": table["count_p_value"][0],
             "First neuron: interval H": table["interval_p_value"][0],
